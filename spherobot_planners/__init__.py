@@ -1,0 +1,25 @@
+"""Navigation for small spherical robots. Only the names exported here are public."""
+
+from importlib import import_module
+from pkgutil import extend_path
+from typing import Any
+
+# Under `colcon test` the source tree comes first on the path and has no compiled kernels.
+__path__ = extend_path(__path__, __name__)
+
+_HOMES = {
+    "load_map": "world.map_file",
+    "make_planner": "search.registry",
+    "order_goals": "tour.ordering",
+    "SpherobotError": "errors",
+    "InputError": "errors",
+    "PlanningError": "errors",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that `spherobot --help` does not wait for numpy.
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

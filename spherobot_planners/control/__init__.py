@@ -1,0 +1,1 @@
+"""From a path and range readings to a velocity command."""

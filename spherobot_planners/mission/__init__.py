@@ -1,0 +1,1 @@
+"""The state machine that plans, follows, recovers and reports."""

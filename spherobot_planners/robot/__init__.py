@@ -1,0 +1,1 @@
+"""What a robot is and what it can do."""

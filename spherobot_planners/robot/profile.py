@@ -1,0 +1,27 @@
+"""A robot's size and the limits of its drive."""
+
+from dataclasses import dataclass
+
+from spherobot_planners.errors import InputError
+from spherobot_planners.settings import Settings, setting
+
+
+@dataclass(frozen=True)
+class RobotProfile(Settings):
+    radius: float = setting(0.2, "Radius of the body.", "m", 0.01, 5.0)
+    max_speed: float = setting(1.0, "Fastest forward speed.", "m/s", 0.01, 10.0)
+    max_reverse_speed: float = setting(0.3, "Fastest backward speed; 0 forbids it.", "m/s", 0, 10)
+    min_speed: float = setting(0.0, "Slowest speed that turns the motors.", "m/s", 0.0, 1.0)
+    max_yaw_rate: float = setting(2.0, "Fastest turn.", "rad/s", 0.05, 20.0)
+    min_yaw_rate: float = setting(0.0, "Slowest turn on the spot that works.", "rad/s", 0.0, 2.0)
+    max_accel: float = setting(1.5, "Hardest acceleration and braking.", "m/s2", 0.01, 50.0)
+    max_yaw_accel: float = setting(4.0, "Hardest change of turn rate.", "rad/s2", 0.01, 100.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for least, most in (("min_speed", "max_speed"), ("min_yaw_rate", "max_yaw_rate")):
+            if getattr(self, least) > getattr(self, most):
+                raise InputError(f"{least} must not be above {most} ({getattr(self, most)})")
+
+
+PROFILES = {"wheeled": RobotProfile()}

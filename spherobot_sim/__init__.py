@@ -1,0 +1,1 @@
+"""A seeded simulator that drives the same navigation objects as a robot."""

@@ -1,0 +1,45 @@
+"""What happened in a simulated run."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from spherobot_planners.arrays import Floats
+from spherobot_planners.mission.report import Event, Miss
+
+
+class TimedPath(NamedTuple):
+    time: float
+    points: Floats
+
+
+class Contact(NamedTuple):
+    """The beginning of one touch, judged on the true world."""
+
+    time: float
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class RunResult:
+    status: str
+    """`succeeded`, `partial` or `failed`."""
+    reason: str
+    """Why the run did not succeed; empty if it did."""
+    order: list[int]
+    """Indices into the scenario's goals, from 0, in the order they were to be visited."""
+    arrivals: dict[int, float]
+    """The time at which each reached goal was reached."""
+    missed: list[Miss]
+    contacts: list[Contact]
+    trajectory: Floats
+    """The true [t, x, y, yaw, v, w] at every control step."""
+    clearance: Floats
+    """The true gap between the body and the nearest obstacle at every step, up to 1 m."""
+    plans: list[TimedPath]
+    """Each route from the moment it was adopted."""
+    scans: list[TimedPath]
+    """Lidar returns in the map frame, thinned for the replay."""
+    events: list[Event]
+    time_s: float
+    distance_m: float
