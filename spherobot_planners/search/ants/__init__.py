@@ -1,0 +1,1 @@
+"""Ant colonies, and the inline pieces that their kernels share."""

@@ -1,0 +1,195 @@
+"""Local search on a closed round: every 2-opt and 3-opt move along neighbour lists.
+
+That includes Or-opt and the swap of two stretches. Running a stretch backwards is priced
+exactly, from running sums, so one search serves symmetric and asymmetric costs.
+
+A search starts at a stop, the anchor, and numbers the others by offset: 0 follows the anchor,
+and the anchor itself is size - 1. A cut at offset k removes the link from k to k + 1.
+"""
+
+cimport cython
+
+import numpy as np
+
+
+cdef inline int wrapped(int index, int size) noexcept nogil:
+    if index < 0:
+        return index + size
+    return index - size if index >= size else index
+
+
+cdef inline int stop_at(Round tour, View* view, int offset) noexcept nogil:
+    return tour.stops[wrapped(view.origin + view.step * offset, tour.size)]
+
+
+cdef inline int offset_of(Round tour, View* view, int stop) noexcept nogil:
+    return wrapped((tour.positions[stop] - view.origin) * view.step, tour.size)
+
+
+cdef inline int64_t cost(Round tour, View* view, int source, int target) noexcept nogil:
+    return view.costs[source * tour.size + target]
+
+
+cdef inline int64_t reversal(Round tour, View* view, int first, int last) noexcept nogil:
+    """What it adds to run the stretch between two offsets the other way."""
+    cdef int base = view.origin if view.step > 0 else view.origin + tour.size
+    return view.step * (
+        tour.reversal_sums[base + view.step * last] - tour.reversal_sums[base + view.step * first]
+    )
+
+
+@cython.final
+cdef class Round:
+    """`costs` and `neighbours` each hold two tables: as given, and with every link reversed."""
+
+    def __init__(self, costs, neighbours):
+        self.costs, self.neighbours = costs, neighbours
+        self.size, self.width = neighbours.shape[1:]
+        self.stops, self.positions, self.spare, self.pending = np.zeros((4, self.size), np.intc)
+        self.is_pending = np.zeros(self.size, np.uint8)
+        self.reversal_sums = np.zeros(2 * self.size, np.int64)  # twice round: no wrapping
+
+    cdef void load(self, const int* stops) noexcept nogil:
+        cdef int position
+        for position in range(self.size):
+            self.stops[position] = stops[position]
+        self._measure()
+
+    cdef void review(self, int stop) noexcept nogil:
+        """Have `improve` look for moves at this stop."""
+        if not self.is_pending[stop]:
+            self.is_pending[stop] = True
+            self.pending[wrapped(self.pending_first + self.pending_count, self.size)] = stop
+            self.pending_count += 1
+
+    cdef void improve(self) noexcept nogil:
+        cdef int stop
+        while self.pending_count:
+            stop = self.pending[self.pending_first]
+            self.pending_first = wrapped(self.pending_first + 1, self.size)
+            self.pending_count -= 1
+            self.is_pending[stop] = False
+            if not self._improve_from(stop, 1):
+                self._improve_from(stop, -1)
+
+    cdef void _measure(self) noexcept nogil:
+        cdef int position, stop, size = self.size, previous = self.stops[size - 1]
+        cdef int64_t forwards = 0, backwards = 0
+        for position in range(size):
+            stop = self.stops[position]
+            self.positions[stop] = position
+            forwards += self.costs[0, previous, stop]
+            backwards += self.costs[1, previous, stop]
+            self.reversal_sums[position] = backwards - forwards
+            previous = stop
+        for position in range(size):
+            self.reversal_sums[size + position] = (
+                self.reversal_sums[position] + backwards - forwards
+            )
+        self.length = forwards
+
+    cdef bint _improve_from(self, int stop, int step) noexcept nogil:
+        cdef int table = step < 0, rank, target, offset
+        cdef View view
+        view.step = step
+        view.origin = wrapped(self.positions[stop] + step, self.size)
+        view.costs = &self.costs[table, 0, 0]
+        view.onward = &self.neighbours[table, 0, 0]
+        view.inward = &self.neighbours[1 - table, 0, 0]
+        cdef int64_t gain, removed = cost(self, &view, stop, stop_at(self, &view, 0))
+        for rank in range(self.width):
+            target = view.onward[stop * self.width + rank]
+            gain = removed - cost(self, &view, stop, target)
+            if gain <= 0:
+                break
+            offset = offset_of(self, &view, target)
+            if self._try_reversing(&view, offset, gain):
+                return True
+            if self._try_entering(&view, offset - 1, gain):
+                return True
+        return False
+
+    cdef bint _try_entering(self, View* view, int cut, int64_t gain) noexcept nogil:
+        """The anchor now leads to `cut` + 1; find a later place for the stretch 0 to `cut`."""
+        cdef int head = stop_at(self, view, 0), tail = stop_at(self, view, cut)
+        cdef int rank, before, after, offset
+        cdef int64_t rest
+        gain += cost(self, view, tail, stop_at(self, view, cut + 1))
+        for rank in range(self.width):
+            after = view.onward[tail * self.width + rank]
+            rest = gain - cost(self, view, tail, after)
+            if rest <= 0:
+                break
+            offset = offset_of(self, view, after) - 1
+            if offset > cut:
+                before = stop_at(self, view, offset)
+                if rest + cost(self, view, before, after) > cost(self, view, before, head):
+                    self._rewrite(view, cut + 1, offset, 0, cut)
+                    return True
+        gain -= reversal(self, view, 0, cut)
+        for rank in range(self.width):
+            before = view.inward[tail * self.width + rank]
+            rest = gain - cost(self, view, before, tail)
+            if rest <= 0:
+                break
+            offset = offset_of(self, view, before)
+            if cut < offset < self.size - 1:
+                after = stop_at(self, view, offset + 1)
+                if rest + cost(self, view, before, after) > cost(self, view, head, after):
+                    self._rewrite(view, cut + 1, offset, cut, 0)
+                    return True
+        return False
+
+    cdef bint _try_reversing(self, View* view, int cut, int64_t gain) noexcept nogil:
+        """The anchor now leads to `cut`, from where the round runs backwards."""
+        cdef int head = stop_at(self, view, 0), loose = stop_at(self, view, cut + 1)
+        cdef int rank, before, after, offset
+        cdef int64_t rest, whole = reversal(self, view, 0, cut)
+        gain += cost(self, view, stop_at(self, view, cut), loose)
+        if gain - whole > cost(self, view, head, loose):
+            self._rewrite(view, cut, 1, 0, 0)
+            return True
+        for rank in range(self.width):
+            after = view.onward[loose * self.width + rank]
+            rest = gain - whole - cost(self, view, loose, after)
+            if rest <= 0:
+                break
+            offset = offset_of(self, view, after) - 1
+            if offset > cut:
+                before = stop_at(self, view, offset)
+                rest += cost(self, view, before, after) - reversal(self, view, cut + 1, offset)
+                if rest > cost(self, view, head, before):
+                    self._rewrite(view, cut, 0, offset, cut + 1)
+                    return True
+        for rank in range(self.width):
+            before = view.inward[loose * self.width + rank]
+            rest = gain - cost(self, view, before, loose)
+            if rest <= 0:
+                break
+            offset = offset_of(self, view, before)
+            if offset < cut:
+                after = stop_at(self, view, offset + 1)
+                rest += cost(self, view, before, after) - reversal(self, view, offset + 1, cut)
+                if rest > cost(self, view, after, head):
+                    self._rewrite(view, cut, offset + 1, 0, offset)
+                    return True
+        return False
+
+    cdef void _rewrite(self, View* view, int first, int last, int then, int end) noexcept nogil:
+        """After the anchor, run from offset `first` to `last` and from `then` to `end`."""
+        cdef int offset, split = abs(last - first) + 1, count = split + abs(end - then) + 1
+        for offset in range(split):
+            self.spare[offset] = stop_at(
+                self, view, first + offset if first < last else first - offset
+            )
+        for offset in range(count - split):
+            self.spare[split + offset] = stop_at(
+                self, view, then + offset if then < end else then - offset
+            )
+        for offset in range(count):
+            self.stops[wrapped(view.origin + view.step * offset, self.size)] = self.spare[offset]
+        for offset in range(-1, 1):  # both ends of each new link
+            self.review(stop_at(self, view, offset))
+            self.review(stop_at(self, view, split + offset))
+            self.review(stop_at(self, view, count + offset))
+        self._measure()

@@ -1,0 +1,168 @@
+"""Tours on a map: which goals can be visited, in which order, and by which paths."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from spherobot_planners.arrays import CancelCheck, Floats, Point
+from spherobot_planners.errors import NoPath, PlanningError, StartOccupied, StartOutsideMap
+from spherobot_planners.tour.ordering import check_goal_count, order_goals
+
+if TYPE_CHECKING:
+    from spherobot_planners.search.planner import Path, Planner
+
+Missed = dict[int, PlanningError]
+
+
+@dataclass(frozen=True)
+class Tour:
+    """`legs[k]` leads to goal `order[k]`; a closed tour that goes anywhere has one more, home."""
+
+    start: Point
+    order: list[int]
+    legs: list[Path]
+    missed: Missed
+
+    @property
+    def points(self) -> Floats:
+        """All legs as one line; the start alone if no goal is visited."""
+        if not self.legs:
+            return np.array([self.start], dtype=np.float64)
+        return np.vstack([self.legs[0].points, *(leg.points[1:] for leg in self.legs[1:])])
+
+    @property
+    def length(self) -> float:
+        return float(sum(leg.length for leg in self.legs))
+
+
+def plan_tour(
+    planner: Planner,
+    start: Point,
+    goals: Sequence[Point],
+    *,
+    closed: bool = False,
+    keep_last: bool = False,
+    keep_order: bool = False,
+    seed: int = 0,
+    cancel: CancelCheck | None = None,
+) -> Tour:
+    """Paths through as many goals as can be visited. A bad start raises the planner's error."""
+    if keep_order:
+        costs = _costs(planner, start, goals, cancel)
+        stops = _longest_chain(costs, list(range(len(costs))), closed, keep_last)
+        wanted, missed = _split_goals(planner, start, goals, stops, closed, cancel)
+    else:
+        wanted, missed = order_tour(
+            planner, start, goals, closed=closed, keep_last=keep_last, seed=seed, cancel=cancel
+        )
+    order, legs, here = [], [], start
+    for index in wanted:
+        try:
+            leg = planner.plan(here, goals[index], cancel=cancel)
+        except PlanningError as error:
+            missed[index] = error
+            continue
+        order.append(index)
+        legs.append(leg)
+        # The planner may have moved the goal off an obstacle.
+        here = float(leg.points[-1, 0]), float(leg.points[-1, 1])
+    if closed and legs:
+        legs.append(planner.plan(here, start, cancel=cancel))
+    return Tour(start, order, legs, dict(sorted(missed.items())))
+
+
+def order_tour(
+    planner: Planner,
+    start: Point,
+    goals: Sequence[Point],
+    *,
+    closed: bool = False,
+    keep_last: bool = False,
+    seed: int = 0,
+    cancel: CancelCheck | None = None,
+) -> tuple[list[int], Missed]:
+    """Indices of the goals to visit, in the best order, and why each other goal is left out."""
+    costs = _costs(planner, start, goals, cancel)
+    last = len(goals) if keep_last else None
+    # A place reaches all that the places after it reach, so this runs with any one-way links.
+    reach = np.isfinite(costs).sum(axis=1)
+    downstream = sorted(range(len(costs)), key=lambda stop: (stop > 0, stop == last, -reach[stop]))
+    stops = _longest_chain(costs, downstream, closed, keep_last)
+    fixed = len(stops) - 1 if stops[-1] == last else None
+    order = order_goals(costs[np.ix_(stops, stops)], closed, seed, last=fixed, cancel=cancel)
+    return _split_goals(planner, start, goals, [stops[index] for index in order], closed, cancel)
+
+
+def _costs(
+    planner: Planner, start: Point, goals: Sequence[Point], cancel: CancelCheck | None
+) -> Floats:
+    """Between stops: the start is stop 0, and goal k is stop k + 1."""
+    check_goal_count(len(goals))
+    error = _failure(planner, start, start, cancel)
+    if isinstance(error, StartOutsideMap | StartOccupied):
+        raise error
+    return planner.costs([start, *goals], cancel=cancel)
+
+
+def _longest_chain(costs: Floats, stops: list[int], closed: bool, keep_last: bool) -> list[int]:
+    """The most of `stops` that can be visited in the given order; of those, the cheapest."""
+    links = costs[np.ix_(stops, stops)]
+    visits = np.zeros(len(stops), dtype=np.intp)
+    spent = np.zeros(len(stops))
+    previous = np.zeros(len(stops), dtype=np.intp)
+
+    def best_arrival(totals: Floats) -> int:
+        most = visits[: len(totals)].max(where=np.isfinite(totals), initial=0)
+        return int(np.where(visits[: len(totals)] == most, totals, np.inf).argmin())
+
+    for stop in range(1, len(stops)):
+        totals = spent[:stop] + links[:stop, stop]
+        source = previous[stop] = best_arrival(totals)
+        visits[stop], spent[stop] = visits[source] + 1, totals[source]
+    if closed:
+        spent[1:] += links[1:, 0]
+    chain = [len(stops) - 1 if keep_last and np.isfinite(spent[-1]) else best_arrival(spent)]
+    while chain[-1]:
+        chain.append(int(previous[chain[-1]]))
+    return [stops[index] for index in reversed(chain)]
+
+
+def _split_goals(
+    planner: Planner,
+    start: Point,
+    goals: Sequence[Point],
+    stops: list[int],
+    closed: bool,
+    cancel: CancelCheck | None,
+) -> tuple[list[int], Missed]:
+    order = [stop - 1 for stop in stops[1:]]
+    missed = {
+        index: _why_missed(planner, start, goals[index], closed, cancel)
+        for index in sorted(set(range(len(goals))) - set(order))
+    }
+    return order, missed
+
+
+def _why_missed(
+    planner: Planner, start: Point, goal: Point, closed: bool, cancel: CancelCheck | None
+) -> PlanningError:
+    if error := _failure(planner, start, goal, cancel):
+        return error
+    place = f"the goal ({goal[0]:g}, {goal[1]:g})"
+    if closed and (error := _failure(planner, goal, start, cancel)):
+        return NoPath(f"there is no way back to the start from {place}: {error}")
+    return NoPath(f"{place} can be reached, but one-way routes part it from the other goals")
+
+
+def _failure(
+    planner: Planner, start: Point, goal: Point, cancel: CancelCheck | None
+) -> PlanningError | None:
+    try:
+        planner.plan(start, goal, cancel=cancel)
+    except PlanningError as error:
+        return error
+    return None
