@@ -45,6 +45,12 @@ class NoPath(PlanningError):
     """Start and goal are free, but nothing joins them."""
 
 
+class Obstructed(NoPath):
+    """The map has a way, but something that the robot has sensed blocks it for now."""
+
+    PREFIX = "blocked by something that is not on the map"
+
+
 class PlanningTimeout(PlanningError):
     """The planner gave no answer in time."""
 

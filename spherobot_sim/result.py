@@ -1,6 +1,6 @@
 """What happened in a simulated run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from spherobot_planners.arrays import Floats
@@ -18,6 +18,10 @@ class Contact(NamedTuple):
     time: float
     x: float
     y: float
+    walker: str | None = None
+    """The id of the mover that was touched; None for the static world."""
+    at_fault: bool = True
+    """False if the robot was not driving at the walker, or had no second to see them."""
 
 
 @dataclass(frozen=True)
@@ -43,3 +47,9 @@ class RunResult:
     events: list[Event]
     time_s: float
     distance_m: float
+    walkers: list[TimedPath] = field(default_factory=list)
+    """The true movers at the times of `scans`, as rows of number, x, y, radius."""
+    tracks: list[TimedPath] = field(default_factory=list)
+    """What the robot believes, as rows of x, y, vx, vy, radius, sigma, and its growth a second."""
+    sensed: list[TimedPath] = field(default_factory=list)
+    """Sensed static obstacles; each entry holds until the next."""
