@@ -151,11 +151,11 @@ class _YamlTree:
             raise InputError(f"{node.place}: {_TOO_MANY}, counting what aliases stand for")
 
     def _fill_list(self, node: Node, start: Any, depth: int) -> None:
-        event: Any
         node.value = []
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
             node.value.append(self._node(event, f"{node.label}[{len(node.value)}]", depth))
-        begin, end = start.end_mark.index, event.start_mark.index
+        closing: Any = event
+        begin, end = start.end_mark.index, closing.start_mark.index
         if start.flow_style and end - begin < 200:
             node.source = re.sub("#.*", "", self._text[begin:end])
 

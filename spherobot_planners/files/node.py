@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.limits import MAX_COORDINATE
-from spherobot_planners.files.numerals import may_be_thousands, parse_number
+from spherobot_planners.files.numerals import both_readings, may_be_thousands, parse_number
 from spherobot_planners.files.paths import locate
 from spherobot_planners.files.text import shown
 from spherobot_planners.settings import Definition, Settings, unknown_name
@@ -84,8 +84,7 @@ class Node:
         if number is None:
             raise self.must_be("a number")
         if "," in text and may_be_thousands(text):
-            readings = f"{text.replace(',', '.')} or {text.replace(',', '')}"
-            raise self.error(f"is ambiguous: for {text} write {readings}")
+            raise self.error(both_readings(text))
         return number
 
     def flag(self) -> bool:

@@ -2,9 +2,21 @@
 
 import math
 import re
+from collections.abc import Sequence
+from functools import cached_property
 
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
+import numpy as np
+
+from spherobot_planners.arrays import Floats
+from spherobot_planners.errors import InputError
+from spherobot_planners.files.text import shown
+
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*|,[0-9]+)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_GROUPED = re.compile(
+    r"[+-]?[1-9][0-9]{0,2}([ '\u2019.,])[0-9]{3}(?:\1[0-9]{3})*(?!\1)(?:[.,][0-9]+)?"
+)
+_NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)|#[A-Z/0]+[!?]?", re.IGNORECASE)
 _DASHES = str.maketrans("\u2212\u2013", "--")
 
 
@@ -22,6 +34,71 @@ def parse_number(text: str) -> float | None:
     return number if math.isfinite(number) else None
 
 
+def looks_numeric(text: str) -> bool:
+    """Whether `text` stands where a number was meant, be it one that we will refuse."""
+    text = plain_minus(text)
+    return any(form.fullmatch(text) for form in (_NUMBER, _GROUPED, _NOT_FINITE))
+
+
 def may_be_thousands(text: str) -> bool:
     """Whether the mark in `text` could as well group thousands, as in 1,250."""
     return _THOUSANDS.fullmatch(plain_minus(text.strip())) is not None
+
+
+def both_readings(text: str) -> str:
+    decimal = text.replace(",", ".").rstrip("0")
+    decimal += "0" if decimal.endswith(".") or may_be_thousands(decimal) else ""
+    return f"is ambiguous: for {text} write {decimal} or {re.sub('[.,]', '', text)}"
+
+
+class DecimalMarks:
+    """Reads a table's numbers, letting the rest of `text` tell what the mark in 1,250 is."""
+
+    def __init__(self, text: str, delimiter: str) -> None:
+        self._text = text
+        self._delimiter = delimiter
+
+    @cached_property
+    def _doubtful(self) -> str:
+        """The marks that might group thousands in this table."""
+        if "," not in self._text:
+            return ""
+        comma_shown, point_shown = self._is_shown_decimal(","), self._is_shown_decimal(".")
+        # Semicolons are what spreadsheets write where the comma is the decimal mark.
+        if not point_shown and (comma_shown or (self._delimiter == ";" and "." not in self._text)):
+            return "." if "." in self._text else ""
+        return ",." if comma_shown or not point_shown else ","
+
+    def _is_shown_decimal(self, mark: str) -> bool:
+        mark = re.escape(mark)
+        not_three_after = rf"{mark}(?:\d{{1,2}}(?!\d)|\d{{4}}|\d{{3}}[eE])"
+        no_group_before = rf"{mark}(?:(?<=\d{{4}}.)|(?<=(?<!\d)0.))\d"
+        return re.search(f"{not_three_after}|{no_group_before}", self._text) is not None
+
+    def plain(self, text: str) -> str | None:
+        """`text` with decimal points, or None if its numbers must be looked at one by one."""
+        if self._doubtful and re.search(rf"[{self._doubtful}]\d{{3}}(?!\d)", text):
+            return None
+        return plain_minus(text).replace(",", ".")
+
+    def read_all(self, cells: Sequence[str]) -> Floats | None:
+        """The quick way, with NaN for an empty cell; None if any cell needs `read`."""
+        text = self.plain("\n".join(cells))
+        if text is None or text.encode().translate(None, b"0123456789+-.eE\n"):
+            return None
+        try:
+            values = np.array([cell or "nan" for cell in text.split("\n")], dtype=np.float64)
+        except ValueError:
+            return None
+        return values if len(values) == len(cells) and not np.isinf(values).any() else None
+
+    def read(self, cell: str, where: str) -> float:
+        cell = plain_minus(cell)
+        if may_be_thousands(cell) and cell[-4] in self._doubtful:
+            raise InputError(f"{where} {both_readings(cell)}")
+        number = parse_number(cell)
+        if number is None and (grouped := _GROUPED.fullmatch(cell)):
+            number = parse_number(cell.replace(grouped[1], ""))
+        if number is None:
+            raise InputError(f"{where} must be a number, not {shown(cell)}")
+        return number

@@ -1,0 +1,122 @@
+"""Goal lists: tables, and YAML or JSON lists."""
+
+import math
+import re
+from pathlib import Path
+
+from spherobot_planners.errors import InputError
+from spherobot_planners.files.documents import parse_document
+from spherobot_planners.files.limits import MAX_COORDINATE, MAX_DOCUMENT_BYTES, MAX_GOALS
+from spherobot_planners.files.node import Node
+from spherobot_planners.files.numerals import looks_numeric
+from spherobot_planners.files.table_layout import Column
+from spherobot_planners.files.tables import (
+    ANGLE_UNITS,
+    LENGTH_UNITS,
+    is_row_count,
+    numeric_share,
+    parse_table,
+)
+from spherobot_planners.files.text import FilePath, read_text, warn
+from spherobot_planners.world.pose import Goal
+
+_COLUMNS = (
+    Column("x", required=True, aliases=("pos_x", "position_x", "goal_x"), units=LENGTH_UNITS),
+    Column("y", required=True, aliases=("pos_y", "position_y", "goal_y"), units=LENGTH_UNITS),
+    Column("yaw", aliases=("theta", "heading", "angle"), units=ANGLE_UNITS),
+    Column("name", is_text=True, aliases=("label", "goal", "waypoint")),
+)
+_DOCUMENT_START = re.compile(r"[\[{]|- |-$|---|(goals|version) *:", re.IGNORECASE | re.MULTILINE)
+
+
+def load_goals(path: FilePath) -> list[Goal]:
+    """Read a table with columns x, y and optionally yaw and name, or a YAML or JSON list."""
+    text = read_text(path, MAX_DOCUMENT_BYTES)
+    if not _is_document(text, Path(path).suffix.lower()):
+        return _goals_from_table(text, path)
+    root = parse_document(text, path)
+    if root.is_mapping:
+        return goals_from_list(root.own_fields(("goals",), required=("goals",))["goals"])
+    root.label = "goals"
+    return goals_from_list(root)
+
+
+def goals_from_list(node: Node) -> list[Goal]:
+    items = node.items()
+    if not items:
+        raise node.error("holds no goal")
+    if len(items) > MAX_GOALS:
+        raise node.error(f"holds {len(items):,} goals, over the limit of {MAX_GOALS:,}")
+    goals = [place_from_node(item) for item in items]
+    _warn_of_degrees(goals, [item.place for item in items])
+    return goals
+
+
+def place_from_node(node: Node) -> Goal:
+    """`[x, y]`, `[x, y, yaw]`, or a mapping of x, y and optionally yaw and name."""
+    if not node.is_mapping:
+        x, y, *yaw = node.numbers((2, 3), "[x, y] or [x, y, yaw]")
+        return Goal(x, y, yaw[0] if yaw else None)
+    if any(key.isdigit() and item.value is None for key, item in node.entries().items()):
+        raise node.error("seems to hold decimal commas; between braces, write decimal points")
+    fields = node.fields(Goal._fields, required=("x", "y"))
+    return Goal(
+        fields["x"].number(),
+        fields["y"].number(),
+        fields["yaw"].number() if "yaw" in fields else None,
+        fields["name"].text() if "name" in fields else "",
+    )
+
+
+def _is_document(text: str, suffix: str) -> bool:
+    if suffix in (".yaml", ".yml", ".json", ".csv", ".tsv"):
+        return suffix not in (".csv", ".tsv")
+    first = re.search(r"(?m)^[ \t]*([^#\s].*)", text)
+    is_title = first is not None and re.match(r"(?i)goals *:(?! *(\[|$))", first[1])
+    return first is not None and not is_title and _DOCUMENT_START.match(first[1]) is not None
+
+
+def _goals_from_table(text: str, path: FilePath) -> list[Goal]:
+    table = parse_table(text, path, _COLUMNS, _guess_header, MAX_GOALS)
+    xs, ys, yaws = (table.numbers[name].tolist() for name in ("x", "y", "yaw"))
+    goals = [
+        Goal(x, y, None if math.isnan(yaw) else yaw, name)
+        for x, y, yaw, name in zip(xs, ys, yaws, table.texts["name"], strict=True)
+    ]
+    if not goals:
+        raise InputError(f"{path}: there is no goal below the header")
+    for row, goal in enumerate(goals):
+        if max(abs(goal.x), abs(goal.y)) > MAX_COORDINATE:
+            raise InputError(f"{table.place(row)}: x and y must be within {MAX_COORDINATE:g} m")
+    if not table.units.get("yaw"):
+        _warn_of_degrees(goals, [table.place(row) for row in range(len(goals))])
+    return goals
+
+
+def _guess_header(rows: list[list[str]]) -> list[str]:
+    """x, y and yaw are side by side; a name is before or after them."""
+    shares = numeric_share(rows)
+    start = next((index for index, share in enumerate(shares) if share >= 0.5), 0)
+    if 0.5 <= shares[0] < 1 and all(len(row) > 2 and looks_numeric(row[2]) for row in rows):
+        raise InputError("the first column mixes text and numbers, so it may be x or a name")
+    header = [""] * start + ["x", "y"]
+    if len(shares) > len(header) and not shares[len(header)] < 0.5:
+        header.append("yaw")
+        if len(shares) > len(header) and shares[len(header)] == 1:
+            raise InputError("there are more numbers than x, y and yaw (decimal commas?)")
+        counts_rows = start == 0 and len(rows) > 1 and is_row_count([row[0] for row in rows])
+        if counts_rows and (len(rows) > 2 or not "".join(rows[0][1:3]).isdigit()):
+            raise InputError("the first column may be x or may number the goals")
+    named = next((index for index in range(start) if not math.isnan(shares[index])), None)
+    if named is not None:
+        header[named] = "name"
+    elif len(shares) > len(header):
+        header.append("name")
+    return header
+
+
+def _warn_of_degrees(goals: list[Goal], places: list[str]) -> None:
+    for goal, place in zip(goals, places, strict=True):
+        if goal.yaw is not None and abs(goal.yaw) > 6.3:
+            warn(f"{place}: yaw {goal.yaw:g} is more than a full turn; yaw is in radians")
+            return

@@ -1,0 +1,92 @@
+"""The scenario file. Its settings keys come from the settings classes, not from a list here."""
+
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+from spherobot_planners.files.documents import read_document
+from spherobot_planners.files.node import Node, apply_settings, key_form
+from spherobot_planners.files.text import FilePath
+from spherobot_planners.robot.profile_file import profile_from_node
+from spherobot_planners.settings import Settings
+from spherobot_planners.tour.goal_file import goals_from_list, load_goals, place_from_node
+from spherobot_planners.world.grid import MapSettings
+from spherobot_planners.world.map_file import load_map
+from spherobot_planners.world.pose import Goal, Pose
+from spherobot_sim.movers_file import load_movers
+from spherobot_sim.scenario import RunSettings, Scenario
+
+_GROUND_KEYS = ("map", "world", *MapSettings.definitions())
+_OTHER_KEYS = ("name", "robot", "start", "goals", "planner", "movers", "goal_tolerance")
+
+
+def load_scenario(path: FilePath) -> Scenario:
+    """Read a scenario with every file that it names; paths are relative to the scenario."""
+    root = read_document(path)
+    if {"image", "resolution"} <= root.entries().keys():
+        raise root.error("is a map; a scenario names one as `map`, with `start` and `goals`")
+    groups = _settings_groups()
+    known = (*_GROUND_KEYS, *_OTHER_KEYS, *groups, *RunSettings.definitions())
+    fields = root.own_fields(known, required=("map", "start", "goals"))
+
+    parts: dict[str, Any] = {
+        key: fields[key].settings(base) if key in fields else base for key, base in groups.items()
+    }
+    if tolerance := fields.get("goal_tolerance"):
+        if "controller" in fields and "goal_tolerance" in map(
+            key_form, fields["controller"].entries()
+        ):
+            raise tolerance.error("is given twice: here and under controller")
+        parts["controller"] = apply_settings(parts["controller"], {"goal_tolerance": tolerance})
+    if "robot" in fields:
+        parts["robot"] = profile_from_node(fields["robot"])
+    if "planner" in fields:
+        parts |= _planner(fields["planner"])
+    if "movers" in fields:
+        parts["movers"] = load_movers(fields["movers"].path())
+    start = place_from_node(fields["start"])
+    return Scenario(
+        name=fields["name"].text() if "name" in fields else Path(path).stem,
+        start=Pose(start.x, start.y, start.yaw or 0.0),
+        goals=_goals(fields["goals"]),
+        run=apply_settings(RunSettings(), fields),
+        **parts,
+        **_ground(fields),
+    )
+
+
+def _settings_groups() -> dict[str, Settings]:
+    """The defaults of each settings field of `Scenario` that is written as a mapping."""
+    factories: dict[str, Any] = {f.name: f.default_factory for f in dataclasses.fields(Scenario)}
+    return {
+        name: factory()
+        for name, factory in factories.items()
+        if isinstance(factory, type)
+        and issubclass(factory, Settings)
+        and name not in ("robot", "run")
+    }
+
+
+def _ground(fields: dict[str, Node]) -> dict[str, Any]:
+    """What the robot drives on. It is read last, so that a typing slip is reported at once."""
+    options = dataclasses.asdict(apply_settings(MapSettings(), fields))
+    return {
+        key: load_map(fields[key].path(), **options) for key in ("map", "world") if key in fields
+    }
+
+
+def _goals(node: Node) -> list[Goal]:
+    if isinstance(node.value, str):
+        return load_goals(node.path())
+    if not node.is_list:
+        raise node.must_be("a list of goals or a file")
+    return goals_from_list(node)
+
+
+def _planner(node: Node) -> dict[str, Any]:
+    """An id, or a mapping of `id` and options; the planner itself checks both."""
+    if not node.is_mapping:
+        return {"planner": node.text()}
+    fields = node.fields([key_form(key) for key in node.entries()])
+    chosen = {"planner": fields.pop("id").text()} if "id" in fields else {}
+    return chosen | {"planner_options": {key: option.plain() for key, option in fields.items()}}
