@@ -1,0 +1,23 @@
+"""What a planner returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spherobot_planners.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """Straight segments through `points`, an (N, 2) array from the start to the goal.
+
+    `notes` are sentences for the user, such as that the goal was moved.
+    """
+
+    points: Floats
+    notes: tuple[str, ...] = ()
+
+    @property
+    def length(self) -> float:
+        """Metres."""
+        return float(np.hypot(*np.diff(self.points, axis=0).T).sum())
