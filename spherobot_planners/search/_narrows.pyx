@@ -1,0 +1,198 @@
+# distutils: language = c++
+"""The middle lines of narrow places.
+
+They are edges of the Voronoi diagram of the corners of blocked cells ("sites"). Every gap has a
+saddle, half way between two sites. Climbing away from the obstacles on both sides of each saddle
+gives lines that join exactly what a disc can join.
+"""
+
+from libc.math cimport floor, sqrt
+from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
+
+import numpy as np
+
+from spherobot_planners.world._bits cimport (
+    Bits, Plane, Spot, between, bits_of, clearance, distance, is_set, lowest_bit, next_set,
+    previous_set, row_of,
+)
+
+cdef struct Survey:
+    Bits bits
+    bint transposed
+    double least, top  # the range of half-widths that count as narrow
+    Spot low, high  # the box that saddles must lie in
+
+
+cdef inline double dot(Spot origin, Spot a, Spot b) noexcept nogil:
+    return (a.x - origin.x) * (b.x - origin.x) + (a.y - origin.y) * (b.y - origin.y)
+
+
+cdef bint find_site(const Plane* plane, Spot at, double within, Spot* site) noexcept nogil:
+    """Find the nearest site, if one is strictly nearer than `within`."""
+    cdef double best = within * within - 1e-8, start = best, level
+    cdef Spot rounded = Spot(floor(at.x + 0.5), floor(at.y + 0.5)), found
+    if not (0 < at.x < plane.width and 0 < at.y < plane.height):
+        site[0] = rounded
+        return dot(at, rounded, rounded) < best
+    cdef int x = <int>at.x, y, step, left, right
+    for step in range(-1, 2, 2):
+        y = <int>at.y + (step > 0)
+        level = y if step > 0 else rounded.y
+        while (level - at.y) * (level - at.y) < best and -1 <= y <= plane.height:
+            right, left = next_set(row_of(plane, y), x), previous_set(row_of(plane, y), x) + 1
+            found = Spot(right if right - at.x < at.x - left else left, level)
+            if right == x:
+                found.x = rounded.x
+            if dot(at, found, found) < best:
+                best, site[0] = dot(at, found, found), found
+            y += step
+            level = y if step > 0 else y + 1
+    return best < start
+
+
+cdef bint advance(
+    const Plane* plane, Spot a, Spot b, Spot way, double top, Spot* end, Spot* third
+) noexcept nogil:
+    """Move along `way`, equally far from a and b, until `top` or until a third site is as near."""
+    cdef double half = distance(a, b) / 2, above, below
+    cdef double t = sqrt(max(top * top - half * half, 0.0) / (way.x * way.x + way.y * way.y))
+    cdef Spot site
+    cdef bint met = False
+    end[0] = Spot((a.x + b.x) / 2 + t * way.x, (a.y + b.y) / 2 + t * way.y)
+    while find_site(plane, end[0], distance(end[0], a), &site):
+        above, below = dot(site, a, b), way.x * (site.x - a.x) + way.y * (site.y - a.y)
+        if below <= 0 or above / (2 * below) >= t:
+            break
+        t, third[0], met = above / (2 * below), site, True
+        # One division of whole numbers: a vertex is the same double whichever way it is reached.
+        end.x = ((a.x + b.x) * below + way.x * above) / (2 * below)
+        end.y = ((a.y + b.y) * below + way.y * above) / (2 * below)
+    return met
+
+
+cdef inline Spot normal(Spot a, Spot b, Spot behind) noexcept nogil:
+    cdef Spot way = Spot(a.y - b.y, b.x - a.x)
+    if way.x * (behind.x - a.x) + way.y * (behind.y - a.y) > 0:
+        return Spot(-way.x, -way.y)
+    return way
+
+
+cdef int climb(
+    const Plane* plane, Spot a, Spot b, Spot way, double top, vector[Spot]& line
+) except -1 nogil:
+    """Extend `line` to a local maximum of clearance, or past `top` to the centre of a cell."""
+    cdef Spot end, third
+    while advance(plane, a, b, way, top, &end, &third):
+        line.push_back(end)
+        if dot(a, b, third) <= 0:
+            a, third = third, a
+        elif dot(b, a, third) <= 0:
+            b, third = third, b
+        else:
+            return 0
+        way = normal(a, b, third)
+    line.push_back(end)
+    line.push_back(Spot(floor(end.x) + 0.5, floor(end.y) + 0.5))
+    return 0
+
+
+def ascent(rows, columns, double x, double y, double top):
+    """The line from a free point on which the distance to the nearest site only grows."""
+    cdef Bits bits = bits_of(rows, columns)
+    cdef Spot start = Spot(x, y), a, b, end = start
+    cdef vector[Spot] line
+    line.push_back(start)
+    if find_site(&bits.rows, start, top, &a) and advance(
+        &bits.rows, a, a, Spot(x - a.x, y - a.y), top, &end, &b
+    ):
+        line.push_back(end)
+        climb(&bits.rows, a, b, normal(a, b, Spot(2 * a.x - end.x, 2 * a.y - end.y)), top, line)
+    else:
+        line.push_back(end)
+        line.push_back(Spot(floor(end.x) + 0.5, floor(end.y) + 0.5))
+    return [(spot.x, spot.y) for spot in line]
+
+
+cdef int bridge(const Survey* survey, Spot a, Spot b, vector[Spot]& out) except -1 nogil:
+    """If a narrow gap lies between a and b, add (saddle, from, to) for each edge through it."""
+    cdef Spot saddle = between(a, b, 0.5), spot
+    cdef double half = distance(a, b) / 2
+    if not survey.least - 1e-10 <= half < survey.top:
+        return 0
+    if not (survey.low.x <= saddle.x <= survey.high.x and survey.low.y <= saddle.y <= survey.high.y):
+        return 0
+    if clearance(&survey.bits, saddle, half) < half - 1e-9:
+        return 0
+    cdef vector[Spot] line
+    cdef int side, k
+    cdef size_t i
+    for side in range(-1, 2, 2):
+        line.assign(1, saddle)
+        spot = Spot(side * (a.y - b.y), side * (b.x - a.x))
+        climb(&survey.bits.rows, a, b, spot, survey.top, line)
+        for i in range(1, line.size()):
+            if distance(line[i - 1], line[i]) > 0:
+                for k in range(3):
+                    spot = line[i + k - 2] if k else saddle
+                    out.push_back(Spot(spot.y, spot.x) if survey.transposed else spot)
+    return 0
+
+
+cdef int bridge_from(const Survey* survey, int x, int y, int side, vector[Spot]& out) except -1 nogil:
+    """Bridge the gaps above the site (x, y): straight up, and obliquely towards a free `side`."""
+    cdef const Bits* bits = &survey.bits
+    cdef int level = min(
+        next_set(row_of(&bits.columns, x - 1), y), next_set(row_of(&bits.columns, x), y)
+    )
+    bridge(survey, Spot(x, y), Spot(x, level), out)
+    if side == 0 or survey.transposed:
+        return 0
+    cdef int across, nearest = <int>(2 * survey.top) + 1
+    for level in range(y, min(y + nearest, bits.rows.height)):
+        if side > 0:
+            across = next_set(row_of(&bits.rows, level), x) - x
+        else:
+            across = x - 1 - previous_set(row_of(&bits.rows, level), x - 1)
+        if across == 0:
+            break
+        if across < nearest:
+            nearest = across
+            if level > y:
+                bridge(survey, Spot(x, y), Spot(x + side * across, level), out)
+    return 0
+
+
+cdef int bridge_all(const Survey* survey, vector[Spot]& out) except -1 nogil:
+    cdef const Plane* plane = &survey.bits.rows
+    cdef int reach = <int>survey.top + 2, x, y, index
+    cdef int first = max(<int>survey.low.x - reach, 0) >> 6
+    cdef int last = min(<int>survey.high.x + reach, plane.width) >> 6
+    cdef uint64_t tops
+    for y in range(max(<int>survey.low.y - reach, 0), min(<int>survey.high.y + 1, plane.height)):
+        for index in range(first, last + 1):
+            tops = row_of(plane, y - 1)[index] & ~row_of(plane, y)[index]
+            while tops:
+                x = index * 64 + lowest_bit(tops)
+                tops &= tops - 1
+                bridge_from(survey, x, y, 0 if is_set(plane, x - 1, y - 1) else -1, out)
+                if not is_set(plane, x + 1, y - 1):
+                    bridge_from(survey, x + 1, y, 1, out)
+    return 0
+
+
+def bridges(rows, columns, double least, double top, low, high):
+    """(saddle, from, to), shape (M, 3, 2), for the gaps whose saddles lie in a box."""
+    cdef Survey up = Survey(
+        bits_of(rows, columns), False, least, top, Spot(low[0], low[1]), Spot(high[0], high[1])
+    )
+    cdef Survey right = Survey(
+        bits_of(columns, rows), True, least, top, Spot(low[1], low[0]), Spot(high[1], high[0])
+    )
+    cdef vector[Spot] out
+    with nogil:
+        bridge_all(&up, out)
+        bridge_all(&right, out)
+    if out.empty():
+        return np.empty((0, 3, 2))
+    return np.array(<double[:2 * out.size()]><double*>out.data()).reshape(-1, 3, 2)

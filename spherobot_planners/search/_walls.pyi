@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from spherobot_planners.arrays import Indices
+from spherobot_planners.world.clearance import Words
+
+def inflate(blocked: Words, walls: Words, radius: float, first: int, last: int) -> None: ...
+def runs(walls: Words) -> tuple[NDArray[np.int64], Indices]: ...
+def join(parent: Indices, pairs: Indices) -> None: ...

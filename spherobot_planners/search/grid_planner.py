@@ -1,0 +1,201 @@
+"""What all planners on an occupancy grid share."""
+
+import math
+import threading
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spherobot_planners import errors
+from spherobot_planners.arrays import CancelCheck, Floats, Indices, Mask, Point
+from spherobot_planners.search.ends import End, attach, nearest_reachable
+from spherobot_planners.search.path import Path
+from spherobot_planners.search.planner import (
+    Planner,
+    PlannerSettings,
+    checked_point,
+    stop_if_cancelled,
+)
+from spherobot_planners.search.roadmap import LEAST_RADIUS, Roadmap
+from spherobot_planners.world.clearance import ROUNDING
+from spherobot_planners.world.grid import OccupancyGrid, as_points
+
+Cell = tuple[int, int]
+CellSearch = Callable[[Mask, Cell, Cell], Indices]
+"""Takes the free cells and two (column, row) joined by them; gives (N, 2) cells between the two."""
+
+
+class GridPlanner(Planner):
+    """Checks both ends, finds the cheapest route on the roadmap, and lets a subclass shape it.
+
+    A subclass with a search of its own passes that to `_searched_again` in `_shape`.
+    """
+
+    world: OccupancyGrid
+
+    def __init__(self, world: OccupancyGrid, settings: PlannerSettings | None = None) -> None:
+        if not isinstance(world, OccupancyGrid):
+            kind = type(world).__name__
+            raise errors.InputError(f"this planner needs a map from load_map, not a {kind}")
+        super().__init__(world, settings)
+        radius, margin = self.settings.robot_radius, self.settings.safety_margin
+        self._roadmap = Roadmap(
+            world.clearance, radius / world.resolution, (radius + margin) / world.resolution
+        )
+        self._lock = threading.RLock()
+
+    @abstractmethod
+    def _shape(self, route: Floats, cancel: CancelCheck | None) -> Floats:
+        """The final (N, 2) points, in cells, from a route as `Roadmap.routes` gives it."""
+
+    def _rough_shape(self, route: Floats) -> Floats:
+        """A quick stand-in for `_shape`, of nearly the same length."""
+        return self._roadmap.smoothed(route, rounds=1)
+
+    def plan(self, start: ArrayLike, goal: ArrayLike, cancel: CancelCheck | None = None) -> Path:
+        start, goal = checked_point("start", start), checked_point("goal", goal)
+        stop_if_cancelled(cancel)
+        with self._lock:
+            self._roadmap.update(self.world.clearance)
+            source, wanted = self._attach(start), self._attach(goal)
+            if source is None:
+                raise errors.StartOutsideMap(f"the start {_text(start)} is outside the map")
+            if wanted is None:
+                raise errors.GoalOutsideMap(f"the goal {_text(goal)} is outside the map")
+            if not source.regions:
+                raise errors.StartOccupied(self._occupied("start", start, source))
+            if start == goal:
+                return Path(np.array([start, goal]))
+            target = self._target(source, wanted, cancel)
+            route = self._routes(source, [target], cancel)[0] if target else None
+            if target is None or route is None:
+                raise self._unreachable(start, goal, wanted)
+            points = self.world.to_map(self._shape(route, cancel))
+        notes = []
+        if not source.fits:
+            notes.append("The start is too near an obstacle, so the path first leads away from it.")
+        if target is not wanted:
+            asked, goal = goal, checked_point("goal", self.world.to_map(target.point))
+            notes.append(
+                f"The goal {_text(asked)} cannot be reached, so it was moved "
+                f"{math.dist(asked, goal):.3g} m to {_text(goal)}."
+            )
+        return Path(np.vstack([start, points[1:-1], goal]), tuple(notes))
+
+    def costs(self, points: ArrayLike, cancel: CancelCheck | None = None) -> Floats:
+        places = as_points(points)
+        costs = np.full((len(places), len(places)), np.inf)
+        stop_if_cancelled(cancel)
+        with self._lock:
+            self._roadmap.update(self.world.clearance)
+            attached = (self._attach((x, y)) for x, y in places.tolist())
+            ends = {i: end for i, end in enumerate(attached) if end}
+            moved: dict[tuple[int, object], End | None] = {}
+            # A search serves both directions. Outermost first, so that each covers less ground.
+            for i in _outermost_first(ends):
+                source, targets = ends[i], {}
+                for j, end in ends.items():
+                    if source.regions and j != i and costs[i, j] == np.inf:
+                        key = j, source.regions
+                        if key not in moved:
+                            moved[key] = self._target(source, end, cancel)
+                        if target := moved[key]:
+                            targets[j] = target
+                routes = self._routes(source, list(targets.values()), cancel)
+                for j, route in zip(targets, routes, strict=True):
+                    if route is not None:
+                        costs[i, j] = Path(self._rough_shape(route)).length * self.world.resolution
+                        if source.fits and targets[j] is ends[j]:
+                            costs[j, i] = costs[i, j]
+        np.fill_diagonal(costs, 0)
+        return costs
+
+    def is_clear(self, points: ArrayLike) -> bool:
+        """Whether the route keeps the radius; it may begin nearer if it leads away from there."""
+        radius, world = self.settings.robot_radius, self.world
+        route = as_points(points)
+        if world.is_clear(route, radius):
+            return True
+        if world.is_clear(route[0], radius):
+            return False
+        room = world.clearance_at(route, radius)
+        least = np.maximum.accumulate(room)
+        return bool(room[0] > 0) and all(
+            world.is_clear(route[i : i + 2], least[i]) for i in range(len(route))
+        )
+
+    def _searched_again(self, route: Floats, search: CellSearch) -> Floats:
+        """The route's points, with each stretch over free cells replaced by what `search` finds."""
+        free = self._roadmap.free_cells()
+        pieces = []
+        for stretch in np.split(route[:, :2], np.flatnonzero(route[:, 2] == 0)[1:]):
+            (x0, y0), (x1, y1) = stretch[[0, -1]].astype(int).tolist()
+            pieces.append(search(free, (x0, y0), (x1, y1)) + 0.5 if len(stretch) > 1 else stretch)
+        return np.vstack(pieces)
+
+    def _attach(self, point: Point) -> End | None:
+        # Scalar arithmetic is much quicker here than `to_cells`.
+        world, (width, height) = self.world, self._roadmap.size
+        dx, dy = point[0] - world.origin.x, point[1] - world.origin.y
+        cos, sin = math.cos(world.origin.yaw), math.sin(world.origin.yaw)
+        # Rounded, so that a centre or an edge stays one after the change of frame.
+        x = round((dx * cos + dy * sin) / world.resolution, 10)
+        y = round((dy * cos - dx * sin) / world.resolution, 10)
+        return attach(self._roadmap, (x, y)) if 0 <= x < width and 0 <= y < height else None
+
+    def _target(self, source: End, goal: End, cancel: CancelCheck | None) -> End | None:
+        if goal.fits and goal.regions & source.regions:
+            return goal
+        tolerance = self.settings.goal_tolerance / self.world.resolution
+        if tolerance < LEAST_RADIUS:
+            return None
+        return nearest_reachable(self._roadmap, source, goal.point, tolerance, cancel)
+
+    def _routes(
+        self, source: End, targets: Sequence[End], cancel: CancelCheck | None
+    ) -> list[Floats | None]:
+        roadmap, links = self._roadmap, list(source.outward)
+        for target in targets:
+            links += target.inward
+            # Two ends close together inside the margin need not leave it and come back.
+            room = min(source.room, target.room)
+            if (
+                source.fits
+                and math.dist(source.point, target.point) <= 2 * roadmap.roomy
+                and roadmap.open_space
+                and roadmap.clearance.is_clear(
+                    np.array([source.point, target.point]), min(room, roadmap.roomy) + ROUNDING
+                )
+            ):
+                links.append((*source.point, *target.point, 0.0))
+        return roadmap.routes(source.point, [target.point for target in targets], links, cancel)
+
+    def _occupied(self, name: str, point: Point, end: End) -> str:
+        if end.room == 0:
+            return f"the {name} {_text(point)} is occupied: it lies in an obstacle or unknown space"
+        return (
+            f"the {name} {_text(point)} is occupied: it is {end.room * self.world.resolution:.3g} m "
+            f"from an obstacle, and the robot's radius is {self.settings.robot_radius:g} m"
+        )
+
+    def _unreachable(self, start: Point, goal: Point, end: End) -> errors.PlanningError:
+        tolerance = self.settings.goal_tolerance
+        nearby = f"; no place within {tolerance:g} m of it can be reached" if tolerance else ""
+        if not end.fits:
+            return errors.GoalOccupied(self._occupied("goal", goal, end) + nearby)
+        return errors.NoPath(
+            f"no path from {_text(start)} to {_text(goal)}: the goal is sealed off "
+            f"for a robot of radius {self.settings.robot_radius:g} m{nearby}"
+        )
+
+
+def _text(point: Point) -> str:
+    return f"({round(point[0], 3):.10g}, {round(point[1], 3):.10g})"
+
+
+def _outermost_first(ends: dict[int, End]) -> list[int]:
+    points = np.array([end.point for end in ends.values()]).reshape(-1, 2)
+    middle = points.sum(axis=0) / max(len(points), 1)
+    return sorted(ends, key=lambda i: -np.abs(ends[i].point - middle).max())
