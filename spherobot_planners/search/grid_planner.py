@@ -175,9 +175,10 @@ class GridPlanner(Planner):
     def _occupied(self, name: str, point: Point, end: End) -> str:
         if end.room == 0:
             return f"the {name} {_text(point)} is occupied: it lies in an obstacle or unknown space"
+        room = end.room * self.world.resolution
         return (
-            f"the {name} {_text(point)} is occupied: it is {end.room * self.world.resolution:.3g} m "
-            f"from an obstacle, and the robot's radius is {self.settings.robot_radius:g} m"
+            f"the {name} {_text(point)} is occupied: it is {room:.3g} m from an obstacle, "
+            f"and the robot's radius is {self.settings.robot_radius:g} m"
         )
 
     def _unreachable(self, start: Point, goal: Point, end: End) -> errors.PlanningError:
