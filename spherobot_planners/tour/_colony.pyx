@@ -28,7 +28,7 @@ cdef int MOST_NEW_LINKS = 8
 
 @cython.final
 cdef class Colony:
-    """`appeal` weighs each of a stop's neighbours; for the rest see `Round`."""
+    """Takes the fields of `Links`, and a seed."""
 
     cdef int size, width
     cdef Generator generator
@@ -42,8 +42,8 @@ cdef class Colony:
     cdef int[::1] following, preceding  # the leading round, as links
     cdef int64_t best_length, record_length  # of all time; since the last restart
 
-    def __init__(self, costs, neighbours, appeal, uint64_t seed):
-        self.tour = Round(costs, neighbours)
+    def __init__(self, costs, neighbours, appeal, one_way, uint64_t seed):
+        self.tour = Round(costs, neighbours, one_way)
         self.size, self.width = appeal.shape
         self.appeal = appeal
         self.generator.state = seed
@@ -88,6 +88,10 @@ cdef class Colony:
                 growing_evaporation(FIRST_EVAPORATION, LAST_EVAPORATION, iteration, iterations)
             )
         return shortest < record
+
+    def record(self):
+        """The length of the shortest round since the restart."""
+        return self.record_length
 
     def best_order(self):
         order = np.asarray(self.best)

@@ -10,12 +10,20 @@ cdef struct View:
     const int* inward
 
 
+cdef struct Swap:
+    # The stretch from offset 0 to `cut` changes places with the one from there to `end`.
+    int cut
+    int end
+    int64_t gain  # before the link back to offset 0 is paid for
+
+
 cdef class Round:
     cdef int size, width
+    cdef bint chains
     cdef int64_t length
     cdef const int64_t[:, :, ::1] costs
     cdef const int[:, :, ::1] neighbours
-    cdef int[::1] stops, positions, spare, pending
+    cdef int[::1] stops, positions, spare, saved, pending
     cdef unsigned char[::1] is_pending
     cdef int pending_first, pending_count
     cdef int64_t[::1] reversal_sums
@@ -24,7 +32,13 @@ cdef class Round:
     cdef void review(self, int stop) noexcept nogil
     cdef void improve(self) noexcept nogil
     cdef void _measure(self) noexcept nogil
+    cdef View _view(self, int anchor, int step) noexcept nogil
     cdef bint _improve_from(self, int stop, int step) noexcept nogil
     cdef bint _try_entering(self, View* view, int cut, int64_t gain) noexcept nogil
     cdef bint _try_reversing(self, View* view, int cut, int64_t gain) noexcept nogil
+    cdef bint _chain_swaps(self, int anchor, int step) noexcept nogil
+    cdef Swap _best_swap(
+        self, View* view, int64_t credit, const int* settled, int count
+    ) noexcept nogil
+    cdef void _commit(self, View* view, int first, int last, int then, int end) noexcept nogil
     cdef void _rewrite(self, View* view, int first, int last, int then, int end) noexcept nogil

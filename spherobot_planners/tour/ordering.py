@@ -8,10 +8,13 @@ from numpy.typing import ArrayLike
 from spherobot_planners.arrays import CancelCheck, Floats
 from spherobot_planners.errors import Cancelled, InputError
 from spherobot_planners.tour._colony import Colony
-from spherobot_planners.tour.links import promising_links, whole_costs
+from spherobot_planners.tour.links import prepare_links
 
 MAX_GOALS = 2000
 ANTS = 8
+AGREEING_STARTS = 4
+ITERATIONS_PER_STOP = 12
+MOST_STOP_ITERATIONS = 2_000_000  # an iteration's time grows with the stops; this caps the total
 
 
 def order_goals(
@@ -84,7 +87,7 @@ def _best_round(costs: Floats, seed: int, cancel: CancelCheck | None) -> list[in
     if len(costs) < 3:
         return list(range(len(costs)))
     order = _run_colony(costs, seed, cancel)
-    length = costs[order, np.roll(order, -1)].sum()
+    length = sum(costs[order, np.roll(order, -1)].tolist())
     if 0 < length < costs.max(where=np.isfinite(costs), initial=0) / 1e4:
         # Huge stand-ins for "no link" have drowned the real costs in rounding.
         capped = np.minimum(costs[np.ix_(order, order)], 2 * length)
@@ -93,16 +96,26 @@ def _best_round(costs: Floats, seed: int, cancel: CancelCheck | None) -> list[in
 
 
 def _run_colony(costs: Floats, seed: int, cancel: CancelCheck | None) -> list[int]:
+    """Restart the colony whenever it stalls, until enough starts agree or the effort is spent."""
     size = len(costs)
-    colony = Colony(*promising_links(whole_costs(costs)), seed % 2**64)
-    iterations = min(6 * size, 3000)
-    patience = size
-    idle = patience
+    _check_cancel(cancel)
+    colony = Colony(*prepare_links(costs), seed % 2**64)
+    iterations = min(ITERATIONS_PER_STOP * size, MOST_STOP_ITERATIONS // size)
+    records: list[int] = []
+    idle = 0
+    colony.restart()
     for iteration in range(iterations):
-        if cancel is not None and cancel():
-            raise Cancelled("ordering the goals was cancelled")
-        if idle >= patience:
+        _check_cancel(cancel)
+        idle = 0 if colony.iterate(ANTS, iteration, iterations) else idle + 1
+        if idle > size // 2:
+            records.append(colony.record())
+            if records.count(min(records)) == AGREEING_STARTS:
+                break
             colony.restart()
             idle = 0
-        idle = 0 if colony.iterate(ANTS, iteration, iterations) else idle + 1
     return colony.best_order()
+
+
+def _check_cancel(cancel: CancelCheck | None) -> None:
+    if cancel is not None and cancel():
+        raise Cancelled("ordering the goals was cancelled")

@@ -2,8 +2,14 @@ import itertools
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 
-from spherobot_planners import order_goals
+from benchmarks.tsplib import published
+from spherobot_planners import InputError, order_goals
+from spherobot_planners.errors import Cancelled
+from spherobot_planners.tour.ordering import MAX_GOALS
 
 
 def tour_cost(costs, order, closed):
@@ -44,3 +50,98 @@ def test_small_cases_match_brute_force(kind, ending):
             if last in (None, rest[-1])
         )
         assert tour_cost(table, order, closed) == pytest.approx(best)
+
+
+def exact_cost(costs, closed):
+    """Held-Karp."""
+    size = len(costs)
+    stops = np.arange(size)
+    table = np.full((2**size, size), np.inf)
+    table[1, 0] = 0
+    for seen in range(3, 2**size, 2):
+        ends = stops[(seen >> stops) & 1 == 1][1:]
+        table[seen, ends] = (table[seen ^ (1 << ends)] + costs.T[ends]).min(axis=1)
+    return (table[-1] + costs[:, 0] if closed else table[-1]).min()
+
+
+@pytest.mark.parametrize("kind", ["plane", "hills", "asymmetric", "missing", "filler"])
+@pytest.mark.parametrize("closed", [True, False])
+def test_a_dozen_goals_are_ordered_optimally(kind, closed):
+    costs = random_costs(kind, 13, np.random.default_rng(2))
+    best = exact_cost(costs, closed)
+    for seed in range(5):
+        assert tour_cost(costs, order_goals(costs, closed, seed), closed) == pytest.approx(best)
+
+
+def test_tsplib_optima_are_reached(data):
+    gaps = [
+        tour_cost(costs, order_goals(costs), closed=True) / optimum - 1
+        for _, costs, optimum in published(data / "tsplib")
+    ]
+    assert min(gaps) == 0 and np.mean(gaps) <= 0.001 and max(gaps) <= 0.01
+
+
+@pytest.mark.parametrize("absent", [np.inf, 1e9])
+def test_a_round_hidden_among_missing_links_is_found(absent):
+    rng = np.random.default_rng(3)
+    costs = np.where(rng.random((60, 60)) < 0.04, rng.random((60, 60)), absent)
+    hidden = rng.permutation(60)
+    costs[hidden, np.roll(hidden, -1)] = 1
+    assert tour_cost(costs, order_goals(costs), closed=True) <= 60
+
+
+def test_a_circle_is_driven_in_its_cheaper_direction():
+    angles = np.random.default_rng(4).uniform(0, 2 * np.pi, 80)
+    turns = angles - angles[:, None]
+    costs = np.abs(np.sin(turns / 2)) * np.where(np.sin(turns) > 0, 1, 1.01)
+    assert order_goals(costs) == np.argsort(turns[0] % (2 * np.pi)).tolist()
+
+
+@given(
+    st.integers(1, 24).flatmap(lambda size: arrays(float, (size, size), elements=st.floats(0))),
+    st.booleans(),
+    st.integers(),
+)
+def test_any_costs_give_each_index_once_and_are_left_unchanged(costs, closed, seed):
+    before = costs.copy()
+    order = order_goals(costs, closed, seed)
+    assert order[0] == 0 and sorted(order) == list(range(len(costs)))
+    assert np.array_equal(costs, before)
+
+
+def test_the_seed_decides_among_equal_tours():
+    costs = random_costs("ties", 30, np.random.default_rng(5))
+    assert order_goals(costs, seed=1) == order_goals(costs, seed=1) != order_goals(costs, seed=2)
+
+
+def test_lists_work_and_the_diagonal_is_ignored():
+    assert order_goals([[np.nan]]) == [0]
+    assert order_goals([[-1, 9, 1], [1, np.nan, 9], [9, 1, np.inf]]) == [0, 2, 1]
+
+
+def test_ordering_can_be_cancelled_midway():
+    answers = iter([False] * 5 + [True])
+    with pytest.raises(Cancelled):
+        order_goals(random_costs("plane", 50, np.random.default_rng(6)), cancel=answers.__next__)
+
+
+@pytest.mark.parametrize(
+    ("costs", "options", "cause"),
+    [
+        ([], {}, "empty"),
+        ([1, 2], {}, "square"),
+        ([[0, 1, 2], [1, 0, 2]], {}, "square"),
+        ([[0, 1], [1]], {}, "square"),
+        ([[0, "far"], [1, 0]], {}, "numbers"),
+        ([[0, 1j], [1, 0]], {}, "numbers"),
+        ([[0, np.nan], [1, 0]], {}, r"costs\[0\]\[1\] is nan"),
+        ([[0, 1], [-2, 0]], {}, r"costs\[1\]\[0\] is -2"),
+        ([[0, 1], [1, 0]], {"last": 2}, "last"),
+        ([[0, 1], [1, 0]], {"last": 0}, "last"),
+        ([[0, 1], [1, 0]], {"seed": 0.5}, "seed"),
+        (np.broadcast_to(1.0, (MAX_GOALS + 2,) * 2), {}, "limit"),
+    ],
+)
+def test_bad_input_is_refused_with_the_cause(costs, options, cause):
+    with pytest.raises(InputError, match=cause):
+        order_goals(costs, **options)
