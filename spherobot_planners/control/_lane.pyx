@@ -1,0 +1,101 @@
+"""The next few metres of a path, eased away from obstacles and given speed limits."""
+
+import numpy as np
+
+from libc.math cimport INFINITY, atan2, fabs, sqrt
+
+from spherobot_planners.control._field cimport ObstacleField
+
+cdef double COMFORTABLE_GAP = 0.15
+cdef double TIGHT_GAP = 0.015
+cdef double PROBE = 0.02
+cdef double BEND_CHORD = 0.25
+cdef double SLOWEST = 0.12
+cdef int EASING_PASSES = 12
+
+
+cdef class Lane:
+    """`stations` are `spacing` apart, the robot is at index `here`, and the path goes on for
+    `beyond` metres after the last. `blocked_at` is the distance from the first station to the
+    first one ahead where the body does not fit.
+    """
+
+    def __init__(self, stations, double spacing, int here, double beyond, ObstacleField field, robot):
+        self.points = np.array(stations, dtype=np.float64, order="C")
+        self.count = len(stations)
+        self.limits = np.empty(self.count)
+        self.spacing, self.here, self.beyond = spacing, here, beyond
+        cdef double speed = robot.max_speed, yaw_rate = robot.max_yaw_rate
+        cdef double accel = robot.max_accel, yaw_accel = robot.max_yaw_accel
+        with nogil:
+            ease(self, field)
+            set_limits(self, field, speed, yaw_rate, accel, yaw_accel)
+
+    def impasse(self, double reach):
+        """The tightest point within `reach` ahead of the robot, if the body does not fit there."""
+        if self.tightest_gap > TIGHT_GAP or (self.tightest - self.here) * self.spacing > reach:
+            return None
+        return self.points[self.tightest, 0], self.points[self.tightest, 1]
+
+
+cdef void ease(Lane lane, ObstacleField field) noexcept nogil:
+    """An elastic band. It centres the lane in gaps that the map's cells placed only roughly."""
+    cdef int _, i, last = lane.count - 1
+    cdef double x, y, gap, across_x, across_y, length, slope, push
+    for _ in range(EASING_PASSES):
+        for i in range(1, last):
+            x, y = lane.points[i, 0], lane.points[i, 1]
+            gap = field.gap(x, y)
+            across_x = lane.points[i - 1, 1] - lane.points[i + 1, 1]
+            across_y = lane.points[i + 1, 0] - lane.points[i - 1, 0]
+            length = sqrt(across_x * across_x + across_y * across_y)
+            if gap < COMFORTABLE_GAP and length > 1e-6:
+                across_x /= length
+                across_y /= length
+                slope = (
+                    field.gap(x + PROBE * across_x, y + PROBE * across_y)
+                    - field.gap(x - PROBE * across_x, y - PROBE * across_y)
+                ) / (2 * PROBE)
+                push = 0.3 * slope * min(COMFORTABLE_GAP - gap, 0.05)
+                push *= min(1.0, (last - i) * lane.spacing / 0.4)  # the end stays where it is
+                x += push * across_x
+                y += push * across_y
+            x += 0.2 * (lane.points[i - 1, 0] + lane.points[i + 1, 0] - 2 * x)
+            y += 0.2 * (lane.points[i - 1, 1] + lane.points[i + 1, 1] - 2 * y)
+            if gap > 0.05 or field.gap(x, y) >= gap:
+                lane.points[i, 0], lane.points[i, 1] = x, y
+
+
+cdef double curvature(Lane lane, int i) noexcept nogil:
+    cdef int stride = max(1, <int>min(BEND_CHORD / lane.spacing, lane.count))
+    cdef int before = max(i - stride, 0), after = min(i + stride, lane.count - 1)
+    cdef double in_x = lane.points[i, 0] - lane.points[before, 0]
+    cdef double in_y = lane.points[i, 1] - lane.points[before, 1]
+    cdef double out_x = lane.points[after, 0] - lane.points[i, 0]
+    cdef double out_y = lane.points[after, 1] - lane.points[i, 1]
+    if before == i or after == i:
+        return 0.0
+    # A corner is rounded over about twice the chord.
+    return fabs(atan2(in_x * out_y - in_y * out_x, in_x * out_x + in_y * out_y)) / (2 * BEND_CHORD)
+
+
+cdef void set_limits(
+    Lane lane, ObstacleField field, double speed, double yaw_rate, double accel, double yaw_accel
+) noexcept nogil:
+    cdef int i
+    cdef double gap, bend, limit = speed
+    cdef double fits = min(field.gap(lane.points[lane.here, 0], lane.points[lane.here, 1]), 0.0)
+    lane.blocked_at = lane.tightest_gap = INFINITY
+    for i in range(lane.count - 1, -1, -1):
+        limit = min(speed, sqrt(limit * limit + 1.4 * accel * lane.spacing))
+        gap = field.gap(lane.points[i, 0], lane.points[i, 1])
+        if i > lane.here + 1 and gap < min(lane.tightest_gap, TIGHT_GAP):
+            lane.tightest, lane.tightest_gap = i, gap
+        if gap < fits - 0.02:
+            if i > lane.here:
+                lane.blocked_at = i * lane.spacing
+        elif gap < field.reach:
+            limit = min(limit, speed_for_gap(gap))
+        bend = curvature(lane, i) + 1e-9
+        limit = min(limit, max(SLOWEST, min(0.7 * yaw_rate / bend, sqrt(0.25 * yaw_accel / bend))))
+        lane.limits[i] = limit

@@ -1,0 +1,42 @@
+"""How a robot moves under its limits, shared by the rollouts and the braking check."""
+
+from libc.math cimport copysign, fabs
+
+cdef struct Limits:
+    double max_speed, min_speed, max_yaw_rate, min_yaw_rate, max_accel, max_yaw_accel
+
+cdef struct Body:
+    double x, y, cos, sin, speed, yaw_rate
+
+
+cdef inline double towards(double value, double target, double step) noexcept nogil:
+    return min(max(target, value - step), value + step)
+
+
+cdef inline double effective(double value, double target, double least) noexcept nogil:
+    """Skip the band of commands too weak to turn the motors."""
+    if fabs(value) >= least:
+        return value
+    return 0.0 if target == 0 or target * value < 0 else copysign(least, target)
+
+
+cdef inline void accelerate(
+    Body* body, const Limits* limits, double speed, double yaw_rate, double dt
+) noexcept nogil:
+    body.speed = towards(body.speed, speed, limits.max_accel * dt)
+    body.speed = effective(body.speed, speed, limits.min_speed)
+    body.yaw_rate = towards(body.yaw_rate, yaw_rate, limits.max_yaw_accel * dt)
+    if body.speed == 0:
+        body.yaw_rate = effective(body.yaw_rate, yaw_rate, limits.min_yaw_rate)
+
+
+cdef inline void advance(Body* body, double speed, double yaw_rate, double dt) noexcept nogil:
+    """Move along an arc. A rational rotation keeps the heading at unit length with no sine."""
+    cdef double quarter = 0.25 * yaw_rate * dt
+    cdef double tangent = quarter * (1 + quarter * quarter / 3)
+    cdef double scale = 1 / (1 + tangent * tangent)
+    cdef double cos = (1 - tangent * tangent) * scale, sin = 2 * tangent * scale
+    cdef double mid_cos = body.cos * cos - body.sin * sin, mid_sin = body.sin * cos + body.cos * sin
+    body.x += speed * dt * mid_cos
+    body.y += speed * dt * mid_sin
+    body.cos, body.sin = mid_cos * cos - mid_sin * sin, mid_sin * cos + mid_cos * sin

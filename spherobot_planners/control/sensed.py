@@ -1,0 +1,53 @@
+"""Static obstacles that the map does not show: marked by returns, cleared by beams, expired."""
+
+import math
+
+import numpy as np
+
+from spherobot_planners.arrays import Floats, Point
+from spherobot_planners.control.sweep import Sweep
+
+_LATTICE = 0.04
+_DEPTH = 0.02  # a mark lies just inside the surface, so that noise does not fatten the obstacle
+_SEEN_THROUGH = 0.05
+_X, _Y, _FIRST, _LAST = range(4)
+
+
+class SensedLayer:
+    """The marks of one sensor, which only that sensor can clear: a lidar may look over a kerb.
+
+    A mark counts once it has stood for `settling` seconds.
+    """
+
+    def __init__(self, memory: float, settling: float = 0.0) -> None:
+        self._memory, self._settling = memory, settling
+        self._marks = np.empty((0, 4))
+
+    @property
+    def points(self) -> Floats:
+        marks = self._marks
+        return marks[marks[:, _LAST] - marks[:, _FIRST] >= self._settling, :2]
+
+    def observe(self, sweep: Sweep, returns: Floats) -> None:
+        """Clear what `sweep` sees through, and mark `returns`, the ones that belong here."""
+        self._marks = self._marks[~(sweep.free_beyond(self._marks[:, :2]) > _SEEN_THROUGH)]
+        beams = returns - sweep.origin
+        self.mark(sweep.time, returns + _DEPTH * beams / (np.hypot(*beams.T)[:, None] + 1e-9))
+
+    def mark(self, time: float, points: Floats) -> None:
+        self.expire(time)
+        if not len(points):
+            return
+        marks = np.vstack([np.column_stack([points, np.full((len(points), 2), time)]), self._marks])
+        column, row = np.floor(marks[:, :2] / _LATTICE).astype(np.int64).T
+        _, newest, cell = np.unique((column << 32) + row, return_index=True, return_inverse=True)
+        # Where a cell was marked before, the old place stays, so that routes do not flicker.
+        merged = marks[newest]
+        merged[cell[len(points) :], :_LAST] = self._marks[:, :_LAST]
+        self._marks = merged
+
+    def expire(self, time: float) -> None:
+        self._marks = self._marks[self._marks[:, _LAST] > time - self._memory]
+
+    def clear(self, centre: Point = (0.0, 0.0), radius: float = math.inf) -> None:
+        self._marks = self._marks[np.hypot(*(self._marks[:, :2] - centre).T) > radius]

@@ -1,0 +1,82 @@
+"""The static obstacles near the robot, from its map and its range sensors."""
+
+import math
+
+import numpy as np
+
+from spherobot_planners.arrays import Floats, Point
+from spherobot_planners.control._field import ObstacleField
+from spherobot_planners.control.sweep import Sweep
+from spherobot_planners.world.grid import OccupancyGrid
+
+_INFLUENCE = 0.3  # obstacles farther than this from the body do not matter
+_MAP_SLACK = 0.75  # the robot moves this far before the map is cut out again
+_MEMORY = 5.0  # seconds for which a return stands in a direction that no beam covers
+_RETURN_HALF_SIDE = 0.008
+_MERGE_LENGTH = 0.05
+
+
+class Surroundings:
+    def __init__(self, radius: float, span: float) -> None:
+        self._radius, self._span = radius, span
+        self._returns: dict[str, Floats] = {}
+        self.set_map(None)
+
+    def set_map(self, grid: OccupancyGrid | None) -> None:
+        self._grid = grid
+        self._map_squares = np.empty((0, 3))
+        self._map_centre = (math.inf, math.inf)
+        self._field: ObstacleField | None = None
+        self._field_centre = (math.inf, math.inf)
+
+    def forget(self) -> None:
+        self._returns.clear()
+        self._field = None
+
+    def observe(self, sensor: str, sweep: Sweep, points: Floats) -> None:
+        """Take `points`, the static returns of `sweep`, in place of what it has seen again."""
+        points = points[np.hypot(*(points - sweep.origin).T) < self._span + _MAP_SLACK]
+        points = _merged(points)
+        earlier = self._returns.get(sensor, np.empty((0, 3)))
+        earlier = earlier[earlier[:, 2] > sweep.time - _MEMORY]
+        unseen = earlier[np.isnan(sweep.free_beyond(earlier[:, :2]))]
+        fresh = np.column_stack([points, np.full(len(points), sweep.time)])
+        self._returns[sensor] = np.vstack([fresh, unseen])
+        self._field = None
+
+    def field(self, position: Point) -> ObstacleField:
+        if self._field is None or math.dist(position, self._field_centre) > _MAP_SLACK / 3:
+            if math.dist(position, self._map_centre) > _MAP_SLACK / 2:
+                self._map_squares, self._map_centre = self._cut_map(position), position
+            squares = np.vstack([self._map_squares, *self._returns.values()])
+            squares[len(self._map_squares) :, 2] = _RETURN_HALF_SIDE
+            yaw = self._grid.origin.yaw if self._grid else 0.0
+            span = self._span + _MAP_SLACK / 3
+            self._field = ObstacleField(squares, yaw, position, span, self._radius, _INFLUENCE)
+            self._field_centre = position
+        return self._field
+
+    def _cut_map(self, position: Point) -> Floats:
+        """The blocked cells nearby that touch a free one, as squares."""
+        grid = self._grid
+        if grid is None:
+            return np.empty((0, 3))
+        reach = (self._span + _MAP_SLACK) / grid.resolution + 2
+        centre, size = grid.to_cells(position), grid.blocked.shape[::-1]
+        left, bottom = np.clip(centre - reach, 0, size).astype(int)
+        right, top = np.clip(centre + reach, 0, size).astype(int)
+        free = np.pad(~grid.blocked[bottom:top, left:right], 2)
+        beside_free = free[:-2, 1:-1] | free[2:, 1:-1] | free[1:-1, :-2] | free[1:-1, 2:]
+        rows, columns = np.nonzero(beside_free & ~free[1:-1, 1:-1])
+        centres = grid.to_map(np.column_stack([columns + left, rows + bottom]) - 0.5)
+        return np.column_stack([centres, np.full(len(centres), grid.resolution / 2)])
+
+
+def _merged(points: Floats) -> Floats:
+    """Average runs of neighbouring returns that lie within a few centimetres, to calm the noise."""
+    if len(points) < 2:
+        return points
+    strides = np.hypot(*np.diff(points, axis=0).T)
+    group = np.append(0, np.cumsum(strides) // _MERGE_LENGTH).astype(np.intp)
+    starts = np.flatnonzero(np.diff(group, prepend=-1))
+    return np.add.reduceat(points, starts) / np.diff(starts, append=len(points))[:, None]
