@@ -1,8 +1,26 @@
-"""What a mission tells its user."""
+"""What a mission is asked, and what it tells its user."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
+from spherobot_planners.arrays import Floats
 from spherobot_planners.errors import SpherobotError
+from spherobot_planners.world.pose import Goal
+
+Order = Literal["given", "best", "through"]
+Status = Literal["running", "succeeded", "partial", "failed", "cancelled", "replaced"]
+
+
+@dataclass(frozen=True)
+class Request:
+    goals: Sequence[Goal]
+    order: Order = "given"
+    """`through` keeps the given order and stops only at the last goal."""
+    keep_last: bool = False
+    """In the best order, the last goal stays last."""
+    return_to_start: bool = False
+    seed: int = 0
 
 
 class Event(NamedTuple):
@@ -19,3 +37,31 @@ class Miss(NamedTuple):
     @property
     def reason(self) -> str:
         return str(self.error)
+
+
+@dataclass
+class Report:
+    """The live record of one request. It no longer changes once `status` is not `running`."""
+
+    request: Request
+    status: Status = "running"
+    error: SpherobotError | None = None
+    """What ended the mission early or kept it from home, or else the first miss."""
+    order: list[int] = field(default_factory=list)
+    current: int | None = None
+    """The goal being driven to; None while ordering and on the way home."""
+    arrivals: dict[int, float] = field(default_factory=dict)
+    missed: list[Miss] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    route: Floats | None = None
+    """The route being driven; a new array whenever it changes."""
+    remaining: float = 0.0
+    """Metres left of that route."""
+    recoveries: int = 0
+
+    def tell(self, time: float, message: str) -> None:
+        self.events.append(Event(time, message))
+
+    def label(self, goal: int) -> str:
+        name = self.request.goals[goal].name
+        return f"goal {goal} ({name})" if name else f"goal {goal}"

@@ -1,0 +1,217 @@
+"""Getting to one goal: plan, follow, replan when blocked, recover, or give up."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from spherobot_planners.arrays import Point
+from spherobot_planners.control.course import Course
+from spherobot_planners.errors import (
+    NoPath,
+    NoProgress,
+    NoValidControl,
+    Obstructed,
+    PlanningError,
+    PlanningTimeout,
+    SpherobotError,
+)
+from spherobot_planners.mission.ports import Driving, Job, Planning, Route
+from spherobot_planners.mission.report import Report
+from spherobot_planners.mission.settings import MissionSettings
+from spherobot_planners.world.pose import Goal
+
+HANDOVER = 1.0
+"""Seconds for which the robot keeps to an old route while a new one is planned."""
+_ONE_PLACE = 1.5
+_ASTRAY = 1.5
+_VIA_REACH = 0.25
+_FIRST_LOOK, _RAREST_LOOK = 1.0, 8.0  # seconds between searches for a shorter route
+
+
+class Leg:
+    """Passes through `goals` and stops at the last. `step` raises a SpherobotError to give up."""
+
+    def __init__(
+        self,
+        goals: Sequence[Goal],
+        planning: Planning,
+        driving: Driving,
+        settings: MissionSettings,
+        report: Report,
+    ) -> None:
+        self._goals, self._planning, self._driving = goals, planning, driving
+        self._settings, self._report = settings, report
+        self.passed = 0
+        """How many of the goals are behind the robot."""
+        self._state: Callable[[], None] = self._plan
+        self._time = self._since = self._check_at = self._look_at = 0.0
+        self._look_period = _FIRST_LOOK
+        self._position: Point = (0.0, 0.0)
+        self._job: Job[Any] | None = None
+        self._on_answer: Callable[[Job[Any]], None] = self._adopt
+        self._course: Course | None = None
+        self._vias: list[float] = []
+        self._took_shortcut = self._forgot = self._set_out = False
+        self._recoveries: list[Point] = []
+        self._detours: list[Point] = []
+
+    @property
+    def done(self) -> bool:
+        return self.passed == len(self._goals)
+
+    def step(self, time: float, position: Point) -> None:
+        moved = math.dist(position, self._position)
+        self._time, self._position = time, position
+        if self._course:
+            self._keep_up(self._course, moved)
+        try:
+            self._state()
+            self._collect()
+        except (Obstructed, NoProgress, NoValidControl) as trouble:
+            self._recover(trouble)
+
+    def abandon(self) -> None:
+        if self._job:
+            self._job.cancel()
+        self._job = None
+
+    # States
+
+    def _plan(self) -> None:
+        self._ask_route(self._adopt)
+        self._state = self._await_route
+
+    def _await_route(self) -> None:
+        if self._time - self._since > HANDOVER and self._driving.status.active:
+            self._driving.stop()
+
+    def _follow(self) -> None:
+        assert self._course is not None
+        status = self._driving.status
+        if status.error:
+            raise status.error
+        if not status.active:
+            self.abandon()
+            self.passed = len(self._goals)
+        elif self._job is None and self._time >= self._check_at:
+            self._check_at = self._time + self._settings.replan_period
+            if math.dist(self._position, self._course.beside()) > _ASTRAY:
+                self._plan()
+            else:
+                self._ask(self._planning.is_clear(self._course.ahead()), self._checked)
+
+    def _wait(self) -> None:
+        if self._time - self._since >= self._settings.wait_time:
+            self._plan()
+
+    def _back_up(self) -> None:
+        # Whether there was room or not, the next plan starts from where the robot is.
+        if not self._driving.status.active:
+            self._plan()
+
+    # The planner's answers
+
+    def _ask(self, job: Job[Any], on_answer: Callable[[Job[Any]], None]) -> None:
+        self._job, self._on_answer, self._since = job, on_answer, self._time
+
+    def _ask_route(self, on_answer: Callable[[Job[Route]], None]) -> None:
+        targets = [goal.point for goal in self._goals[self.passed :]]
+        self._ask(self._planning.route(self._position, targets), on_answer)
+
+    def _collect(self) -> None:
+        while self._job and self._job.done():
+            job, self._job = self._job, None
+            self._on_answer(job)
+        if self._job:
+            check_patience(self._time - self._since, self._settings)
+
+    def _checked(self, job: Job[bool]) -> None:
+        clear = job.result()
+        if self._report.remaining < _VIA_REACH / 2:
+            return
+        if not clear:
+            self._plan()
+        elif self._time >= self._look_at:
+            self._look_period = min(2 * self._look_period, _RAREST_LOOK)
+            self._look_at = self._time + self._look_period
+            self._ask_route(self._adopt_if_shorter)
+
+    def _adopt_if_shorter(self, job: Job[Route]) -> None:
+        try:
+            route = job.result()
+        except PlanningError:
+            return  # the present route is still clear
+        if Course(route.points).length < 0.85 * self._report.remaining - 0.5:
+            self._took_shortcut = True
+            self._report.tell(self._time, "took a shorter route that has opened")
+            self._drive(route)
+
+    def _adopt(self, job: Job[Route]) -> None:
+        route = job.result()
+        if self._course and Course(route.points).length > 1.25 * self._report.remaining + 1.0:
+            if self._count(self._detours) > self._settings.max_detours:
+                raise NoPath(f"every route from {self._place()} turns out to be blocked")
+            self._report.tell(self._time, "the route is blocked; taking a longer one")
+            if self._took_shortcut:
+                # It was open only because an obstacle had been forgotten: look no more.
+                self._look_at = math.inf
+        self._drive(route)
+
+    def _drive(self, route: Route) -> None:
+        self._course = course = Course(route.points)
+        self._vias = []
+        for via in self._goals[self.passed : -1]:
+            self._vias.append(course.first_pass(via.point, self._vias[-1] if self._vias else 0.0))
+        self._driving.follow(route.points, self._goals[-1].yaw)
+        if not self._set_out:
+            for note in route.notes:
+                self._report.tell(self._time, note)
+            self._set_out = True
+        self._report.route, self._report.remaining = route.points, course.length
+        self._check_at = self._time + self._settings.replan_period
+        if self._look_at < math.inf:
+            self._look_period, self._look_at = _FIRST_LOOK, self._time + _FIRST_LOOK
+        self._state = self._follow
+
+    def _keep_up(self, course: Course, moved: float) -> None:
+        course.follow(self._position, 0.6 + 2 * moved)
+        self._report.remaining = course.remaining
+        while self._vias and course.progress >= self._vias[0] - _VIA_REACH:
+            self._vias.pop(0)
+            self.passed += 1
+
+    # Recovery
+
+    def _recover(self, trouble: SpherobotError) -> None:
+        self.abandon()
+        self._driving.stop()
+        self._course = self._report.route = None
+        attempt = self._count(self._recoveries)
+        if attempt > self._settings.max_recoveries:
+            raise trouble
+        self._report.recoveries += 1
+        self._since = self._time
+        if attempt == 3 and not self._forgot:
+            # What blocks another way may have gone while out of sight.
+            self._forgot = True
+            self._driving.forget_obstacles()
+        if attempt % 2 == 0 and self._settings.backup_distance:
+            self._report.tell(self._time, f"{trouble}; backing up")
+            self._driving.back_up(self._settings.backup_distance)
+            self._state = self._back_up
+        else:
+            self._report.tell(self._time, f"{trouble}; waiting")
+            self._state = self._wait
+
+    def _count(self, places: list[Point]) -> int:
+        """Add this place to `places`, and say how many of them are about here."""
+        places.append(self._position)
+        return sum(math.dist(place, self._position) < _ONE_PLACE for place in places)
+
+    def _place(self) -> str:
+        return "({:.2f}, {:.2f})".format(*self._position)
+
+
+def check_patience(waited: float, settings: MissionSettings) -> None:
+    if waited > settings.planning_timeout:
+        raise PlanningTimeout(f"the planner gave no answer in {settings.planning_timeout:g} s")

@@ -1,0 +1,190 @@
+"""The mission: orders the goals, drives one leg after another, and accounts for every goal."""
+
+import math
+
+from spherobot_planners.errors import (
+    Cancelled,
+    InputError,
+    SpherobotError,
+    StaleInput,
+    StartOccupied,
+    StartOutsideMap,
+)
+from spherobot_planners.mission.leg import HANDOVER, Leg, check_patience
+from spherobot_planners.mission.ports import Driving, Job, Ordering, Planning
+from spherobot_planners.mission.report import Miss, Report, Request, Status
+from spherobot_planners.mission.settings import MissionSettings
+from spherobot_planners.world.pose import Goal, Pose
+
+_POSE_PATIENCE = 3.0
+_FATAL = (StaleInput, StartOccupied, StartOutsideMap, InputError)
+"""Failures that the next goal would meet too."""
+
+
+class Mission:
+    """Runs one request at a time. Not thread-safe; it never waits, so `step` can share a loop
+    with the controller. Every ending but a replacement stops the robot.
+    """
+
+    def __init__(
+        self, planning: Planning, driving: Driving, settings: MissionSettings | None = None
+    ) -> None:
+        self._planning, self._driving = planning, driving
+        self._settings = settings or MissionSettings()
+        self._report: Report | None = None
+        self._home: Pose | None = None
+        self._ordering: Job[Ordering] | None = None
+        self._leg: Leg | None = None
+        self._leg_goals: list[int] = []
+        self._queue: list[list[int]] = []
+        """The goals of each leg still to come; the way home has none."""
+        self._began = self._time = self._pose_time = 0.0
+
+    @property
+    def active(self) -> bool:
+        return self._report is not None
+
+    def begin(self, time: float, request: Request) -> Report:
+        """Take over from any running request, without a stop."""
+        self._end(time, "replaced", Cancelled("replaced by a new goal"))
+        self._report = report = Report(request)
+        self._home, self._queue = None, []
+        self._began = self._time = self._pose_time = time
+        if not request.goals:
+            self.abort(time, InputError("no goals were given"))
+        elif not all(math.isfinite(g.x + g.y + (g.yaw or 0.0)) for g in request.goals):
+            self.abort(time, InputError("a goal is not a finite position"))
+        return report
+
+    def cancel(self, time: float) -> None:
+        self._end(time, "cancelled", Cancelled("cancelled"))
+
+    def abort(self, time: float, error: SpherobotError) -> None:
+        """Give up all that is left, for this reason."""
+        if self._report:
+            self._end(time, "partial" if self._report.arrivals else "failed", error)
+
+    def step(self, time: float, pose: Pose | None) -> None:
+        """`pose` is None while it is not known."""
+        report = self._report
+        if report is None:
+            return
+        elapsed, self._time = time - self._time, time
+        try:
+            if elapsed < 0:
+                raise StaleInput(f"time jumped back by {-elapsed:.1f} s")
+            if pose is None or not all(map(math.isfinite, pose)):
+                if time - self._pose_time > _POSE_PATIENCE:
+                    raise self._driving.status.error or StaleInput("the robot's pose is not known")
+                return
+            self._pose_time = time
+            if self._home is None:
+                self._set_out(report, pose)
+            if self._ordering:
+                self._await_order(report, self._ordering)
+            if not self._ordering:
+                self._drive(report, pose)
+        except SpherobotError as error:
+            self.abort(time, error)
+
+    def _set_out(self, report: Report, pose: Pose) -> None:
+        self._home, request = pose, report.request
+        if request.order == "best":
+            goals = [goal.point for goal in request.goals]
+            self._ordering = self._planning.order(
+                pose.point, goals, request.return_to_start, request.keep_last, request.seed
+            )
+        else:
+            self._schedule(report, list(range(len(request.goals))))
+
+    def _await_order(self, report: Report, job: Job[Ordering]) -> None:
+        if not job.done():
+            check_patience(self._time - self._began, self._settings)
+            if self._time - self._began > HANDOVER and self._driving.status.active:
+                self._driving.stop()
+            return
+        self._ordering = None
+        order, missed = job.result()
+        self._schedule(report, order)
+        for goal, error in sorted(missed.items()):
+            self._miss(report, [goal], error)
+        if missed and self._settings.stop_on_failure:
+            raise report.missed[0].error
+
+    def _schedule(self, report: Report, order: list[int]) -> None:
+        report.order = order
+        self._queue = [order] if report.request.order == "through" else [[goal] for goal in order]
+        if report.request.return_to_start and order:
+            self._queue.append([])
+
+    def _drive(self, report: Report, pose: Pose) -> None:
+        if self._leg is None:
+            if not self._queue:
+                self._finish(report)
+                return
+            self._leg = self._next_leg(report)
+        leg = self._leg
+        try:
+            leg.step(self._time, pose.point)
+        except _FATAL:
+            raise
+        except SpherobotError as error:
+            if not self._leg_goals:
+                raise type(error)(f"could not return to the start: {error}") from None
+            leg.abandon()
+            self._driving.stop()
+            self._leg = report.route = None
+            self._miss(report, self._leg_goals[leg.passed :], error)
+            if self._settings.stop_on_failure:
+                raise
+            return
+        for goal in self._leg_goals[: leg.passed]:
+            if goal not in report.arrivals:
+                report.arrivals[goal] = self._time
+                report.tell(self._time, f"reached {report.label(goal)}")
+        if leg.done:
+            self._leg = None
+            if not self._leg_goals:
+                report.tell(self._time, "back at the start")
+        elif self._leg_goals:
+            report.current = self._leg_goals[leg.passed]
+
+    def _next_leg(self, report: Report) -> Leg:
+        assert self._home is not None
+        self._leg_goals = self._queue.pop(0)
+        report.current = self._leg_goals[0] if self._leg_goals else None
+        goals = [report.request.goals[goal] for goal in self._leg_goals] or [Goal(*self._home)]
+        return Leg(goals, self._planning, self._driving, self._settings, report)
+
+    def _miss(self, report: Report, goals: list[int], error: SpherobotError) -> None:
+        for goal in goals:
+            report.missed.append(Miss(goal, error))
+            report.tell(self._time, f"missed {report.label(goal)}: {error}")
+
+    def _finish(self, report: Report) -> None:
+        if report.missed:
+            status: Status = "partial" if report.arrivals else "failed"
+            self._end(self._time, status, None)
+            report.error = report.missed[0].error
+        else:
+            self._end(self._time, "succeeded", None)
+
+    def _end(self, time: float, status: Status, error: SpherobotError | None) -> None:
+        report, self._report = self._report, None
+        if report is None:
+            return
+        if self._ordering:
+            self._ordering.cancel()
+        if self._leg:
+            self._leg.abandon()
+        self._ordering = self._leg = report.route = None
+        if status != "replaced":
+            self._driving.stop()
+        if error:
+            accounted = {*report.arrivals, *(miss.goal for miss in report.missed)}
+            left = [goal for goal in range(len(report.request.goals)) if goal not in accounted]
+            blamed = any(miss.error is error for miss in report.missed)
+            reason = Cancelled("not tried, as another goal failed") if blamed else error
+            report.missed += [Miss(goal, reason) for goal in left]
+            report.tell(time, f"ended: {error}")
+        report.status, report.error = status, error

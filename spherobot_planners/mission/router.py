@@ -1,0 +1,86 @@
+"""A planner together with the obstacles that the robot has sensed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from spherobot_planners.arrays import CancelCheck, Floats, Indices, Point
+from spherobot_planners.errors import Obstructed, PlanningError
+from spherobot_planners.mission.ports import Ordering, Route
+from spherobot_planners.search.planner import Planner
+from spherobot_planners.tour.planning import order_tour
+from spherobot_planners.world.grid import OccupancyGrid
+
+EXTRA_RADIUS = 0.005
+"""Plan with this much more than the body's radius, or the controller could not drive the route."""
+
+
+class Router:
+    """The router marks the planner's map, so that map must not be shared.
+
+    `obstacles` may be replaced from any thread; the rest is for one thread at a time.
+    """
+
+    def __init__(self, planner: Planner) -> None:
+        self.planner = planner
+        self._grid: OccupancyGrid = planner.world
+        self.obstacles: Floats = np.empty((0, 2))
+        """Map-frame points of sensed static obstacles."""
+        self._marked: Indices = np.empty(0, dtype=np.intp)
+
+    def order(
+        self,
+        start: Point,
+        goals: Sequence[Point],
+        closed: bool,
+        keep_last: bool,
+        seed: int,
+        cancel: CancelCheck | None = None,
+    ) -> Ordering:
+        # On the map alone: what blocks a goal now may be gone when its turn comes.
+        self._mark(self._marked[:0])
+        order, missed = order_tour(
+            self.planner, start, goals, closed=closed, keep_last=keep_last, seed=seed, cancel=cancel
+        )
+        return Ordering(list(order), dict(missed))
+
+    def route(
+        self, start: Point, targets: Sequence[Point], cancel: CancelCheck | None = None
+    ) -> Route:
+        self._mark(self._sensed_cells(start))
+        try:
+            return self._through(start, targets, cancel)
+        except PlanningError:
+            if not len(self._marked):
+                raise
+        self._mark(self._marked[:0])
+        self._through(start, targets, cancel)
+        x, y = targets[-1]
+        raise Obstructed(f"{Obstructed.PREFIX}: no way to ({x:.2f}, {y:.2f})")
+
+    def is_clear(self, points: Floats) -> bool:
+        self._mark(self._sensed_cells((points[0, 0], points[0, 1])))
+        return self.planner.is_clear(points)
+
+    def _through(self, start: Point, targets: Sequence[Point], cancel: CancelCheck | None) -> Route:
+        parts: list[Floats] = []
+        notes: list[str] = []
+        for target in targets:
+            path = self.planner.plan(start, target, cancel)
+            parts.append(path.points[1:] if parts else path.points)
+            notes += path.notes
+            start = (path.points[-1, 0], path.points[-1, 1])
+        return Route(np.vstack(parts), tuple(notes))
+
+    def _sensed_cells(self, robot: Point) -> Indices:
+        """Leaves out the robot's own cell, which on a coarse map it may share with an obstacle."""
+        rows, columns = self._grid.blocked.shape
+        cells = np.floor(self._grid.to_cells(self.obstacles))
+        kept = ((cells >= 0) & (cells < (columns, rows))).all(axis=1)
+        kept &= (cells != np.floor(self._grid.to_cells(robot))).any(axis=1)
+        return np.unique((cells[kept, 1] * columns + cells[kept, 0]).astype(np.intp))
+
+    def _mark(self, cells: Indices) -> None:
+        if not np.array_equal(cells, self._marked):
+            self._grid.set_obstacles(cells)
+            self._marked = cells
