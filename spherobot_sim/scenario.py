@@ -9,6 +9,7 @@ from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.settings import Settings, setting
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.pose import Goal, Pose
+from spherobot_sim.movers import Movers
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Scenario:
     goals: list[Goal]
     world: OccupancyGrid | None = None
     """What is really there; None means the map."""
+    movers: Movers | None = None
     name: str = "scenario"
     robot: RobotProfile = field(default_factory=RobotProfile)
     planner: str = "smooth_astar"

@@ -1,0 +1,85 @@
+"""Five-goal missions on real maps: goals reached, contacts, and simulation speed."""
+
+import argparse
+import math
+import time
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import ndimage
+
+from benchmarks.common import data_folder, print_table
+from spherobot_planners import load_map
+from spherobot_planners.robot.profile import RobotProfile
+from spherobot_planners.world.grid import OccupancyGrid
+from spherobot_planners.world.pose import Goal, Pose
+from spherobot_sim.run import run_scenario
+from spherobot_sim.scenario import RunSettings, Scenario
+
+MAPS = {
+    "depot": "nav2/depot.yaml",
+    "warehouse": "nav2/warehouse.yaml",
+    "tb3_sandbox": "nav2/tb3_sandbox.yaml",
+    "willow": "willow/willow-2010-02-18-0.10.yaml",
+    "aws_small_house": "aws_small_house/map.yaml",
+    "playground": "linorobot2/playground.yaml",
+    "stata_basement": "mit_stata/stata_basement.yaml",
+}
+ROBOT = RobotProfile(radius=0.15, max_speed=1.0)
+HEADER = ["map", "goals reached", "contacts", "least gap, m", "mean speed, m/s", "x real time"]
+
+
+def reachable_cells(grid: OccupancyGrid, radius: float) -> np.ndarray:
+    """Centres of the largest region where the body fits, found without our planners."""
+    reach = math.ceil(radius / grid.resolution) + 1
+    gaps = np.maximum(np.abs(np.arange(-reach, reach + 1)) - 0.5, 0) * grid.resolution
+    body = np.hypot(*np.meshgrid(gaps, gaps)) < radius
+    regions, _ = ndimage.label(~ndimage.binary_dilation(grid.blocked, body, border_value=1))
+    largest = np.bincount(regions[regions > 0]).argmax()
+    return grid.to_map(np.argwhere(regions == largest)[:, ::-1] + 0.5)
+
+
+def scenarios(name: str, robot: RobotProfile, seeds: range, spare: float) -> Iterator[Scenario]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        grid = load_map(data_folder() / "ros_maps" / MAPS[name])
+    cells = reachable_cells(grid, robot.radius + spare)
+    for seed in seeds:
+        random = np.random.default_rng(seed)
+        start, *goals = np.column_stack(
+            [random.choice(cells, 6), random.uniform(-3, 3, 6)]
+        ).tolist()
+        run = RunSettings(seed=seed)
+        yield Scenario(grid, Pose(*start), [Goal(*goal) for goal in goals], robot=robot, run=run)
+
+
+def measure(name: str, seeds: range) -> list[object]:
+    results, cpu = [], 0.0
+    for scenario in scenarios(name, ROBOT, seeds, spare=0.01):
+        began = time.process_time()
+        results.append(run_scenario(scenario))
+        cpu += time.process_time() - began
+        for miss in results[-1].missed:
+            print(f"{name}, seed {scenario.run.seed}, goal {miss.goal}: {miss.reason}")
+    simulated = sum(result.time_s for result in results)
+    return [
+        name,
+        f"{sum(len(result.arrivals) for result in results)} of {5 * len(results)}",
+        sum(len(result.contacts) for result in results),
+        min(float(result.clearance.min()) for result in results),
+        sum(result.distance_m for result in results) / simulated,
+        round(simulated / cpu),
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--maps", nargs="+", choices=list(MAPS), default=list(MAPS))
+    parser.add_argument("--seeds", nargs=2, type=int, default=[0, 10], metavar=("FROM", "TO"))
+    options = parser.parse_args()
+    print_table(HEADER, (measure(name, range(*options.seeds)) for name in options.maps))
+
+
+if __name__ == "__main__":
+    main()

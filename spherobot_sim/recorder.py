@@ -1,0 +1,70 @@
+"""Keeps what a run's result and replay need."""
+
+import math
+
+import numpy as np
+
+from spherobot_planners.arrays import Floats
+from spherobot_planners.control.perception import Perception
+from spherobot_planners.mission.report import Report
+from spherobot_sim.result import RunResult, TimedPath
+from spherobot_sim.robot import SimulatedRobot
+
+_FRAME_PERIOD = 0.2
+_MOST_FRAMES = 3000
+_MOST_POINTS = 180
+
+
+class Recorder:
+    def __init__(self, robot: SimulatedRobot, perception: Perception, report: Report) -> None:
+        self._robot, self._perception, self._report = robot, perception, report
+        self._states: list[tuple[float, ...]] = []
+        self._plans: list[TimedPath] = []
+        self._frames: list[tuple[float, tuple[Floats, ...]]] = []
+        self._frame_period, self._frame_time = _FRAME_PERIOD, -math.inf
+
+    def record(self, time: float) -> None:
+        robot, route, scan = self._robot, self._report.route, self._perception.scan
+        self._states.append((time, *robot.pose, *robot.velocity, robot.clearance))
+        if route is not None and not (self._plans and self._plans[-1].points is route):
+            self._plans.append(TimedPath(time, route))
+        if scan and scan.time - self._frame_time > self._frame_period - 1e-6:
+            self._frame_time = scan.time
+            returns = scan.points[:: math.ceil(len(scan.ranges) / _MOST_POINTS)].copy()
+            tracks, obstacles = self._perception.movers, self._perception.obstacles
+            if self._frames and np.array_equal(obstacles, self._frames[-1][1][-1]):
+                obstacles = self._frames[-1][1][-1]
+            self._frames.append((time, (returns, robot.world.walkers(time), tracks, obstacles)))
+            if len(self._frames) > _MOST_FRAMES:
+                self._frames, self._frame_period = self._frames[::2], 2 * self._frame_period
+
+    def result(self) -> RunResult:
+        report, states = self._report, np.array(self._states)
+        scans, walkers, tracks, sensed = (
+            [TimedPath(time, parts[part]) for time, parts in self._frames] for part in range(4)
+        )
+        changes = [
+            now for i, now in enumerate(sensed) if not i or now.points is not sensed[i - 1].points
+        ]
+        return RunResult(
+            status=report.status,
+            reason=str(report.error or ""),
+            order=report.order,
+            arrivals=report.arrivals,
+            missed=sorted(report.missed, key=lambda miss: miss.goal),
+            contacts=self._robot.contacts,
+            trajectory=states[:, :6],
+            clearance=states[:, 6],
+            plans=self._plans,
+            scans=scans,
+            events=report.events,
+            time_s=float(states[-1, 0]),
+            distance_m=self._robot.distance,
+            walkers=_unless_empty(walkers),
+            tracks=_unless_empty(tracks),
+            sensed=_unless_empty(changes),
+        )
+
+
+def _unless_empty(frames: list[TimedPath]) -> list[TimedPath]:
+    return frames if any(len(frame.points) for frame in frames) else []
