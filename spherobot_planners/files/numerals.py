@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -45,6 +45,11 @@ def may_be_thousands(text: str) -> bool:
     return _THOUSANDS.fullmatch(plain_minus(text.strip())) is not None
 
 
+def counts_up(values: Floats) -> bool:
+    """Whether these are 0, 1, 2 ... or 1, 2, 3 ..., as row numbers are."""
+    return len(values) > 1 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
 def both_readings(text: str) -> str:
     decimal = text.replace(",", ".").rstrip("0")
     decimal += "0" if decimal.endswith(".") or may_be_thousands(decimal) else ""
@@ -75,15 +80,15 @@ class DecimalMarks:
         no_group_before = rf"{mark}(?:(?<=\d{{4}}.)|(?<=(?<!\d)0.))\d"
         return re.search(f"{not_three_after}|{no_group_before}", self._text) is not None
 
-    def plain(self, text: str) -> str | None:
+    def _plain(self, text: str) -> str | None:
         """`text` with decimal points, or None if its numbers must be looked at one by one."""
         if self._doubtful and re.search(rf"[{self._doubtful}]\d{{3}}(?!\d)", text):
             return None
         return plain_minus(text).replace(",", ".")
 
     def read_all(self, cells: Sequence[str]) -> Floats | None:
-        """The quick way, with NaN for an empty cell; None if any cell needs `read`."""
-        text = self.plain("\n".join(cells))
+        """The quick way, with NaN for an empty cell; None if any cell needs a closer look."""
+        text = self._plain("\n".join(cells))
         if text is None or text.encode().translate(None, b"0123456789+-.eE\n"):
             return None
         try:
@@ -92,7 +97,16 @@ class DecimalMarks:
             return None
         return values if len(values) == len(cells) and not np.isinf(values).any() else None
 
-    def read(self, cell: str, where: str) -> float:
+    def read_each(self, cells: Sequence[str], where: Callable[[int], str]) -> Floats:
+        """With NaN for an empty cell. `where` names the cell at an index, for a message."""
+        values = self.read_all(cells)
+        if values is None:
+            values = np.array(
+                [self._read(c, where(i)) if c else np.nan for i, c in enumerate(cells)]
+            )
+        return values
+
+    def _read(self, cell: str, where: str) -> float:
         cell = plain_minus(cell)
         if may_be_thousands(cell) and cell[-4] in self._doubtful:
             raise InputError(f"{where} {both_readings(cell)}")

@@ -9,8 +9,7 @@ import numpy as np
 
 from spherobot_planners.arrays import Floats
 from spherobot_planners.errors import InputError
-from spherobot_planners.files.limits import MAX_COORDINATE
-from spherobot_planners.files.numerals import DecimalMarks, looks_numeric, parse_number
+from spherobot_planners.files.numerals import DecimalMarks, looks_numeric
 from spherobot_planners.files.table_layout import (
     SPACES,
     Column,
@@ -30,6 +29,8 @@ TIME_UNITS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 0.001}
 ANGLE_UNITS = dict.fromkeys(("rad", "radians"), 1.0) | dict.fromkeys(
     ("deg", "degrees", "\N{DEGREE SIGN}"), math.pi / 180
 )
+
+_LARGEST = 1e13  # leaves room for a clock time in milliseconds
 
 HeaderGuess = Callable[[list[list[str]]], Sequence[str]]
 """Names the columns of rows that have no header, or raises `InputError` with the reason."""
@@ -150,13 +151,8 @@ def _unguarded(cell: str) -> str:
 
 
 def _numbers(cells: list[str], name: str, marks: DecimalMarks, table: Table) -> Floats:
-    values = marks.read_all(cells)
-    if values is None:
-        values = np.full(len(cells), np.nan)
-        for row, cell in enumerate(cells):
-            if cell:
-                values[row] = marks.read(cell, f"{table.place(row)}: {name}")
-    if len(too_large := np.flatnonzero(np.abs(values) > MAX_COORDINATE * 1e4)):
+    values = marks.read_each(cells, lambda row: f"{table.place(row)}: {name}")
+    if len(too_large := np.flatnonzero(np.abs(values) > _LARGEST)):
         row = int(too_large[0])
         raise InputError(f"{table.place(row)}: {name} is too large: {shown(cells[row])}")
     return values
@@ -169,11 +165,3 @@ def numeric_share(rows: Sequence[Sequence[str]]) -> list[float]:
         filled = [row[index] for row in rows[:1000] if index < len(row) and row[index]]
         shares.append(sum(map(looks_numeric, filled)) / len(filled) if filled else math.nan)
     return shares
-
-
-def is_row_count(cells: Sequence[str]) -> bool:
-    """Whether a column just numbers the rows."""
-    start = parse_number(cells[0])
-    return start in (0, 1) and all(
-        cell.isdigit() and parse_number(cell) == start + i for i, cell in enumerate(cells)
-    )

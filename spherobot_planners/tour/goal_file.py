@@ -4,16 +4,17 @@ import math
 import re
 from pathlib import Path
 
+import numpy as np
+
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.documents import parse_document
 from spherobot_planners.files.limits import MAX_COORDINATE, MAX_DOCUMENT_BYTES, MAX_GOALS
 from spherobot_planners.files.node import Node
-from spherobot_planners.files.numerals import looks_numeric
+from spherobot_planners.files.numerals import counts_up, looks_numeric
 from spherobot_planners.files.table_layout import Column
 from spherobot_planners.files.tables import (
     ANGLE_UNITS,
     LENGTH_UNITS,
-    is_row_count,
     numeric_share,
     parse_table,
 )
@@ -104,8 +105,7 @@ def _guess_header(rows: list[list[str]]) -> list[str]:
         header.append("yaw")
         if len(shares) > len(header) and shares[len(header)] == 1:
             raise InputError("there are more numbers than x, y and yaw (decimal commas?)")
-        counts_rows = start == 0 and len(rows) > 1 and is_row_count([row[0] for row in rows])
-        if counts_rows and (len(rows) > 2 or not "".join(rows[0][1:3]).isdigit()):
+        if start == 0 and _may_number_goals(rows):
             raise InputError("the first column may be x or may number the goals")
     named = next((index for index in range(start) if not math.isnan(shares[index])), None)
     if named is not None:
@@ -113,6 +113,13 @@ def _guess_header(rows: list[list[str]]) -> list[str]:
     elif len(shares) > len(header):
         header.append("name")
     return header
+
+
+def _may_number_goals(rows: list[list[str]]) -> bool:
+    if not all(len(row) > 2 and re.fullmatch("[0-9]{1,9}", row[0]) for row in rows):
+        return False
+    stands_out = len(rows) > 2 or not "".join(rows[0][1:3]).isdigit()
+    return stands_out and counts_up(np.array([float(row[0]) for row in rows]))
 
 
 def _warn_of_degrees(goals: list[Goal], places: list[str]) -> None:
