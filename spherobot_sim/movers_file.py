@@ -1,18 +1,21 @@
 """The table of movers: t, id, x, y and optionally radius."""
 
 import re
+from unicodedata import normalize
 
 import numpy as np
 
 from spherobot_planners.arrays import Floats, Indices
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.limits import MAX_MOVER_ROWS, MAX_TABLE_BYTES
+from spherobot_planners.files.numerals import parse_number
 from spherobot_planners.files.table_layout import Column
 from spherobot_planners.files.tables import LENGTH_UNITS, TIME_UNITS, Table, parse_table
-from spherobot_planners.files.text import FilePath, read_text, shown
+from spherobot_planners.files.text import FilePath, read_text, shown, warn
 from spherobot_sim.movers import DEFAULT_RADIUS, Movers
 
 _MAX_RADIUS = 50.0
+_FLOAT_ID = re.compile(r"[0-9]{1,15}[.,](0+|[0-9]+e\+0[0-9])")
 _COLUMNS = (
     Column("t", required=True, aliases=("time",), units=TIME_UNITS),
     Column("id", required=True, is_text=True, aliases=("name", "person")),
@@ -25,11 +28,7 @@ _COLUMNS = (
 def load_movers(path: FilePath) -> Movers:
     text = read_text(path, MAX_TABLE_BYTES)
     table = parse_table(text, path, _COLUMNS, _guess_header, MAX_MOVER_ROWS)
-    # A script that saves an array of floats writes id 7 as 7.0.
-    spellings = {name: re.sub(r"^(\d+)[.,]0+$", r"\1", name) for name in set(table.texts["id"])}
-    names = sorted(set(spellings.values()), key=lambda name: (len(name), name))
-    number_of = {name: number for number, name in enumerate(names)}
-    ids = np.array([number_of[spellings[name]] for name in table.texts["id"]], dtype=np.intp)
+    names, ids = _numbered(table)
     t, x, y, radius = (table.numbers[name] for name in ("t", "x", "y", "radius"))
     for row in np.flatnonzero((radius <= 0) | (radius > _MAX_RADIUS))[:1]:
         raise InputError(
@@ -43,6 +42,21 @@ def load_movers(path: FilePath) -> Movers:
     movers = Movers(rows[:, 1], ids[order], rows[:, 2], rows[:, 3], radius)
     movers.names = [names[int(number)] for number in movers.names]
     return movers
+
+
+def _numbered(table: Table) -> tuple[list[str], Indices]:
+    """The distinct ids, and each row's position among them."""
+    written = table.texts["id"]
+    # A script that saves an array of floats writes id 7 as 7.0 or 7.000000e+00.
+    meant = {
+        text: f"{parse_number(text):.15g}" if _FLOAT_ID.fullmatch(text) else normalize("NFC", text)
+        for text in set(written)
+    }
+    names = sorted(set(meant.values()), key=lambda name: (len(name), name))
+    if len({name.casefold() for name in names}) < len(names):
+        warn(f"{table.path}: ids that differ only in letter case are taken as different movers")
+    number_of = {name: number for number, name in enumerate(names)}
+    return names, np.array([number_of[meant[text]] for text in written], dtype=np.intp)
 
 
 def _filled_radii(radii: Floats, ids: Indices) -> Floats:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from spherobot_planners.files.documents import read_document
-from spherobot_planners.files.node import Node, apply_settings, key_form
+from spherobot_planners.files.node import Node, key_form
 from spherobot_planners.files.text import FilePath
 from spherobot_planners.robot.profile_file import profile_from_node
 from spherobot_planners.settings import Settings
@@ -37,7 +37,8 @@ def load_scenario(path: FilePath) -> Scenario:
             key_form, fields["controller"].entries()
         ):
             raise tolerance.error("is given twice: here and under controller")
-        parts["controller"] = apply_settings(parts["controller"], {"goal_tolerance": tolerance})
+        alone = Node({"goal_tolerance": tolerance}, root.file, tolerance.line)
+        parts["controller"] = alone.settings(parts["controller"])
     if "robot" in fields:
         parts["robot"] = profile_from_node(fields["robot"])
     if "planner" in fields:
@@ -49,9 +50,9 @@ def load_scenario(path: FilePath) -> Scenario:
         name=fields["name"].text() if "name" in fields else Path(path).stem,
         start=Pose(start.x, start.y, start.yaw or 0.0),
         goals=_goals(fields["goals"]),
-        run=apply_settings(RunSettings(), fields),
+        run=root.settings_among_others(RunSettings()),
         **parts,
-        **_ground(fields),
+        **_ground(fields, root.settings_among_others(MapSettings())),
     )
 
 
@@ -67,9 +68,9 @@ def _settings_groups() -> dict[str, Settings]:
     }
 
 
-def _ground(fields: dict[str, Node]) -> dict[str, Any]:
+def _ground(fields: dict[str, Node], settings: MapSettings) -> dict[str, Any]:
     """What the robot drives on. It is read last, so that a typing slip is reported at once."""
-    options = dataclasses.asdict(apply_settings(MapSettings(), fields))
+    options = dataclasses.asdict(settings)
     return {
         key: load_map(fields[key].path(), **options) for key in ("map", "world") if key in fields
     }

@@ -18,9 +18,14 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 _PLAIN_TAGS = re.compile(r"!|tag:yaml.org,2002:(str|int|float|bool|null|seq|map|python/tuple)")
 _WINDOWS_PATH = re.compile(r'(?<=:)(\s+)"([^"\'\\\n]*(?:\\[^"\'\\\n]+)+\.[A-Za-z]{3,7})"')
 _CURLY_QUOTED = re.compile(
-    r"([:,\[-] +|\[)[\u201c\u2018\u201e]([^\n\"]*?)[\u201d\u2019\u201c](?= *([,\]}#]|$))", re.M
+    r"(?m)^([^\n\"']*?: +| *- +)[\u201c\u2018\u201e]([^\n\"\\]{0,200}?)[\u201d\u2019\u201c]"
+    r"(?= *(?:[,\]}#]|$))"
 )
-_TITLE = re.compile(r"\A((?:[ \t]*(?:#.*)?\n)*)(\w[^\n:]*)\n(?=\s*(?:#.*\n\s*)*(?:-|\w+ *:))")
+_TITLE = re.compile(
+    r"((?:[ \t]*(?:#.*)?\n)*)"
+    r"(?![a-z_]+[ \t=]+\S+ *(?:#.*)?\n|\w+[ \t=]+[-\d.,]+ *(?:#.*)?\n)"  # a key without its colon
+    r"(\w[^\n:]*)\n(?=\s*(?:#.*\n\s*)*(?:-|\w+ *:))"
+)
 _TOO_DEEP = f"values are nested deeper than the limit of {MAX_NESTING}"
 _TOO_MANY = f"the file holds more than the limit of {MAX_DOCUMENT_VALUES:,} values"
 
@@ -88,6 +93,12 @@ def _syntax_error(error: yaml.YAMLError, text: str, file: Path) -> InputError:
     cause = error.problem
     if "\t" in lines[index][: error.problem_mark.column + 1]:
         cause = "a tab leaves the indentation unclear; use spaces"
+    elif (
+        index
+        and re.match(r"[ \t]*\w+[ \t=:][^:]*$", above := lines[index - 1])
+        and ": " not in f"{above} "
+    ):
+        index, cause = index - 1, "write `key: value`, with a colon and a space"
     elif error.context_mark and error.context_mark.line < index:
         cause = f"{cause} {error.context} from line {error.context_mark.line + 1}"
     return InputError(f"{file}, line {index + 1}: not valid YAML or JSON: {cause}")

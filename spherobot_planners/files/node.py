@@ -6,7 +6,7 @@ while a goal called `007` or `no` keeps its name.
 
 import difflib
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -208,7 +208,18 @@ class Node:
 
     def settings(self, base: S) -> S:
         """`base` with this mapping applied to it."""
-        return apply_settings(base, self.fields(base.definitions()))
+        self.fields(base.definitions())
+        return self.settings_among_others(base)
+
+    def settings_among_others(self, base: S) -> S:
+        """Like `settings`, for a mapping whose other keys the caller has checked."""
+        definitions = base.definitions()
+        values = {
+            name: node.setting(definitions[name])
+            for key, node in self.entries().items()
+            if (name := key_form(key)) in definitions
+        }
+        return base.updated(values, where=self.place)
 
     def plain(self) -> Any:
         """Ordinary Python values, typed by their looks: for options with no definition here."""
@@ -219,16 +230,6 @@ class Node:
         if self.value is None or parse_number(self.value) is None:
             return self.value and _FLAGS.get(self.value.lower(), self.value)
         return _whole_if_possible(self._any_number())
-
-
-def apply_settings(base: S, fields: Mapping[str, Node]) -> S:
-    """`base` with those of `fields` that are its settings."""
-    definitions = base.definitions()
-    given = {key: node for key, node in fields.items() if key in definitions}
-    if not given:
-        return base
-    values = {key: node.setting(definitions[key]) for key, node in given.items()}
-    return base.updated(values, where=next(iter(given.values())).place)
 
 
 def _whole_if_possible(number: float) -> int | float:

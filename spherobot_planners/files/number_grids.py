@@ -85,7 +85,7 @@ def _filled_lines(text: str, first_line: int) -> Iterator[Line]:
 
 
 def _is_remark(line: str) -> bool:
-    return line.startswith("sep=") or (is_comment(line) and not line.startswith("#N/A"))
+    return line.startswith("sep=") or is_comment(line)
 
 
 def _is_value(cell: str) -> bool:
@@ -148,12 +148,10 @@ def _read_rows(lines: list[Line], delimiter: str, path: FilePath) -> list[tuple[
     )
     rows, total = [], 0
     for number, line in lines:
-        # Counted before splitting, which takes far more memory than the text.
-        most = line.count(delimiter) if delimiter != SPACES or len(line) > 2 * MAX_CELLS else 0
-        if total + most > MAX_CELLS:
-            raise InputError(f"{path}, line {number}: over the limit of {MAX_CELLS:,} cells")
         cells = _cells(line, delimiter)
         written = len(cells)
+        if total + written > MAX_CELLS:
+            raise InputError(f"{path}, line {number}: over the limit of {MAX_CELLS:,} cells")
         while cells and not cells[-1].strip():
             cells.pop()
         values = marks.read_all(cells)

@@ -16,6 +16,7 @@ SPACES = " "
 DELIMITERS = ("\t", ";", "|", ",", SPACES)
 """In order of trust: a comma may be a decimal mark, and a space part of a name."""
 _SAMPLE_LINES = 200
+_COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])")  # not a spreadsheet's #REF! or ###
 _HEADING = re.compile(r"(.*?)[\s_]*(?:[(\[](.*)[)\]])?")
 
 Row = tuple[int, list[str]]
@@ -55,7 +56,7 @@ class Layout:
 def split_rows(
     lines: Sequence[str], first_line: int, delimiter: str, path: FilePath
 ) -> Iterator[Row]:
-    """The rows that are not empty. Comments come through whole, as one cell."""
+    """The rows that are not empty, comments included, without empty cells at their ends."""
     quoted_until = 0
     for number, line in enumerate(islice(lines, first_line - 1, None), first_line):
         if number <= quoted_until:
@@ -63,18 +64,7 @@ def split_rows(
         if '"' not in line or is_comment(line):
             cells = _split_plain(line, delimiter)
         else:
-            rest = (f"{lines[index].strip(' ')}\n" for index in range(number - 1, len(lines)))
-            reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True)
-            try:
-                cells = next(reader)
-            except csv.Error:
-                cells = []
-            quoted_until = number + reader.line_num - 1
-            whole = "".join(lines[number - 1 : quoted_until])
-            if not cells or (
-                (cells[-1].endswith("\n") or reader.line_num > 1) and whole.count('"') % 2
-            ):
-                raise InputError(f"{path}, line {number}: a quotation mark is never closed")
+            cells, quoted_until = _split_quoted(lines, number, delimiter, path)
         cells = [cell.strip() for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
@@ -84,6 +74,23 @@ def split_rows(
             yield number, cells
 
 
+def _split_quoted(
+    lines: Sequence[str], number: int, delimiter: str, path: FilePath
+) -> tuple[list[str], int]:
+    """The cells of the row that begins on line `number`, and the line on which it ends."""
+    # A stray quotation mark would swallow rows, so a cell that spans lines must be well formed.
+    for strict in (False, True):
+        rest = (f"{lines[index]}\n" for index in range(number - 1, len(lines)))
+        reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=strict)
+        try:
+            cells = next(reader)
+        except csv.Error:
+            break
+        if strict or not any("\n" in cell for cell in cells):
+            return cells, number + reader.line_num - 1
+    raise InputError(f"{path}, line {number}: a quotation mark is never closed")
+
+
 def _split_plain(line: str, delimiter: str) -> list[str]:
     if delimiter == SPACES:
         return line.partition(" # ")[0].split(None, MAX_COLUMNS)
@@ -91,7 +98,7 @@ def _split_plain(line: str, delimiter: str) -> list[str]:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith("#")
+    return _COMMENT.match(line) is not None
 
 
 def holds_point(cells: Sequence[str]) -> bool:

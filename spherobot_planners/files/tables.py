@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
@@ -55,10 +56,15 @@ def parse_table(
     text: str, path: FilePath, columns: Sequence[Column], guess_header: HeaderGuess, max_rows: int
 ) -> Table:
     lines = text.split("\n")
+    if len(lines) > max_rows:  # a rough count first, which is far quicker than reading
+        _check_rows(sum(1 for line in lines if line.strip(" \t,;")) - 1000, max_rows, path)
     layout = find_layout(lines, columns, path)
-    rows, comments = _read_rows(lines, layout, path, max_rows)
+    rows, comments = _read_rows(lines, layout, path)
     if layout.header:
         header, place = layout.header, f"{path}, line {layout.first_line - 1}"
+        if rows and _is_row_of_units(rows[0][1], header, columns):
+            units = (unit.strip("()[]-") for unit in rows.pop(0)[1])
+            header = [f"{h} ({u})" if u else h for h, u in zip_longest(header, units)]
     else:
         place = f"{path}, line {rows[0][0]}"
         header = _guessed_header(guess_header, rows, columns, place)
@@ -66,6 +72,7 @@ def parse_table(
     text_positions = {positions[c.name][0] for c in columns if c.is_text and c.name in positions}
     if 0 in text_positions:
         rows = sorted(rows + _named_with_hash(comments, path))
+    _check_rows(len(rows), max_rows, path)
     _even_out(rows, len(header), layout, len(header) - 1 in text_positions, path)
 
     table = Table(path, [n for n, _ in rows], {}, {}, {k: u for k, (_, u) in positions.items()})
@@ -84,9 +91,17 @@ def parse_table(
     return table
 
 
-def _read_rows(
-    lines: list[str], layout: Layout, path: FilePath, max_rows: int
-) -> tuple[list[Row], list[Row]]:
+def _check_rows(count: int, limit: int, path: FilePath) -> None:
+    if count > limit:
+        raise InputError(f"{path}: over the limit of {limit:,} rows")
+
+
+def _is_row_of_units(cells: list[str], header: list[str], columns: Sequence[Column]) -> bool:
+    units = {"", *(unit for column in columns for unit in column.units)}
+    return len(cells) <= len(header) and all(cell.strip("()[]-").lower() in units for cell in cells)
+
+
+def _read_rows(lines: list[str], layout: Layout, path: FilePath) -> tuple[list[Row], list[Row]]:
     rows: list[Row] = []
     comments: list[Row] = []
     for row in split_rows(lines, layout.first_line, layout.delimiter, path):
@@ -95,8 +110,6 @@ def _read_rows(
             comments.append(row)
         elif cells != layout.header:  # it repeats where files were joined
             rows.append(row)
-        if len(rows) + len(comments) > max_rows:
-            raise InputError(f"{path}: over the limit of {max_rows:,} rows")
     return rows, comments
 
 
@@ -162,6 +175,6 @@ def numeric_share(rows: Sequence[Sequence[str]]) -> list[float]:
     """For each column, the share of its filled cells that are numbers; NaN if none is filled."""
     shares = []
     for index in range(max(map(len, rows))):
-        filled = [row[index] for row in rows[:1000] if index < len(row) and row[index]]
+        filled = [row[index] for row in rows if index < len(row) and row[index]]
         shares.append(sum(map(looks_numeric, filled)) / len(filled) if filled else math.nan)
     return shares

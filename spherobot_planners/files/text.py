@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import warnings
 from pathlib import Path
 
@@ -73,7 +74,7 @@ def decode(data: bytes, path: FilePath) -> str:
         line = data[: error.start].decode(encoding or "utf-8", "replace").count("\n") + 1
         if encoding:
             raise InputError(f"{path}, line {line}: damaged {encoding.upper()} text") from None
-        text = data.decode("cp1252", "replace")
+        text = _decode_legacy(data)
         if "\0" not in text:
             warn(
                 f"{path}, line {line}: not UTF-8, so read as Windows-1252; "
@@ -84,12 +85,25 @@ def decode(data: bytes, path: FilePath) -> str:
         raise InputError(f"{path}: this is not a text file")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "```" in text:  # pasted from a web page or a chat
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if not text.isascii():
         text = text.replace("\ufeff", "").replace("\u200b", "")
         text = text.replace("\xa0", " ").replace("\u202f", " ")
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty")
     return text
+
+
+def _decode_legacy(data: bytes) -> str:
+    """Windows-1252; only for the stray bytes, if the rest is plainly UTF-8."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(data) - len(data.decode("utf-8", "ignore").encode())
+    if len(data) - len(text) < 2 * strays - 1:
+        return data.decode("cp1252", "replace")
+    return text.translate(
+        {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+    )
 
 
 def _marked_encoding(data: bytes) -> str | None:

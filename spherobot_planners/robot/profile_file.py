@@ -4,7 +4,7 @@ import os
 
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.documents import read_document
-from spherobot_planners.files.node import Node, apply_settings, key_form
+from spherobot_planners.files.node import Node, key_form
 from spherobot_planners.files.text import FilePath
 from spherobot_planners.robot.profile import PROFILES, RobotProfile
 from spherobot_planners.settings import unknown_name
@@ -40,7 +40,7 @@ def profile_from_node(node: Node, depth: int = 0) -> RobotProfile:
 def _from_mapping(node: Node, depth: int) -> RobotProfile:
     fields = node.own_fields(("profile", *RobotProfile.definitions()))
     base = profile_from_node(fields["profile"], depth) if "profile" in fields else RobotProfile()
-    return apply_settings(base, fields)
+    return node.settings_among_others(base)
 
 
 def _is_bare_word(name: str) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.documents import parse_document
 from spherobot_planners.files.limits import MAX_COORDINATE, MAX_DOCUMENT_BYTES, MAX_GOALS
-from spherobot_planners.files.node import Node
+from spherobot_planners.files.node import Node, key_form
 from spherobot_planners.files.numerals import counts_up, looks_numeric
 from spherobot_planners.files.table_layout import Column
 from spherobot_planners.files.tables import (
@@ -48,19 +48,36 @@ def goals_from_list(node: Node) -> list[Goal]:
         raise node.error("holds no goal")
     if len(items) > MAX_GOALS:
         raise node.error(f"holds {len(items):,} goals, over the limit of {MAX_GOALS:,}")
-    goals = [place_from_node(item) for item in items]
-    _warn_of_degrees(goals, [item.place for item in items])
-    return goals
+    return _places(items)
 
 
 def place_from_node(node: Node) -> Goal:
     """`[x, y]`, `[x, y, yaw]`, or a mapping of x, y and optionally yaw and name."""
+    return _places([node])[0]
+
+
+def _places(items: list[Node]) -> list[Goal]:
+    goals = [_place(item) for item in items]
+    unused = {
+        key: value
+        for item in reversed(items)
+        if item.is_mapping
+        for key, value in item.entries().items()
+        if key_form(key) not in Goal._fields
+    }
+    for value in list(unused.values())[:5]:
+        warn(f"{value.where} is not used; a place has x, y, yaw and name")
+    _warn_of_degrees(goals, [item.place for item in items])
+    return goals
+
+
+def _place(node: Node) -> Goal:
     if not node.is_mapping:
         x, y, *yaw = node.numbers((2, 3), "[x, y] or [x, y, yaw]")
         return Goal(x, y, yaw[0] if yaw else None)
     if any(key.isdigit() and item.value is None for key, item in node.entries().items()):
         raise node.error("seems to hold decimal commas; between braces, write decimal points")
-    fields = node.fields(Goal._fields, required=("x", "y"))
+    fields = node.fields(Goal._fields, required=("x", "y"), others=True)
     return Goal(
         fields["x"].number(),
         fields["y"].number(),
@@ -89,6 +106,9 @@ def _goals_from_table(text: str, path: FilePath) -> list[Goal]:
     for row, goal in enumerate(goals):
         if max(abs(goal.x), abs(goal.y)) > MAX_COORDINATE:
             raise InputError(f"{table.place(row)}: x and y must be within {MAX_COORDINATE:g} m")
+    sums = [sum(xs[:-1]), sum(ys[:-1])]
+    if re.match(r"(?i)(grand )?(total|sum)", goals[-1].name) and np.allclose(goals[-1].point, sums):
+        raise InputError(f"{table.place(-1)}: this row is a total, not a goal; remove it")
     if not table.units.get("yaw"):
         _warn_of_degrees(goals, [table.place(row) for row in range(len(goals))])
     return goals
@@ -101,12 +121,15 @@ def _guess_header(rows: list[list[str]]) -> list[str]:
     if 0.5 <= shares[0] < 1 and all(len(row) > 2 and looks_numeric(row[2]) for row in rows):
         raise InputError("the first column mixes text and numbers, so it may be x or a name")
     header = [""] * start + ["x", "y"]
-    if len(shares) > len(header) and not shares[len(header)] < 0.5:
+    after_y = shares[len(header)] if len(shares) > len(header) else 0
+    if 0 < after_y < 1:
+        raise InputError("the column after y mixes text and numbers, so it may be yaw or a name")
+    if after_y != 0:
         header.append("yaw")
         if len(shares) > len(header) and shares[len(header)] == 1:
             raise InputError("there are more numbers than x, y and yaw (decimal commas?)")
-        if start == 0 and _may_number_goals(rows):
-            raise InputError("the first column may be x or may number the goals")
+        if _may_number_goals([row[start:] for row in rows]):
+            raise InputError("the first number may be x or may number the goals")
     named = next((index for index in range(start) if not math.isnan(shares[index])), None)
     if named is not None:
         header[named] = "name"

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.documents import parse_document
-from spherobot_planners.files.limits import MAX_GRID_BYTES
+from spherobot_planners.files.limits import MAX_DOCUMENT_BYTES, MAX_GRID_BYTES
 from spherobot_planners.files.node import Node
 from spherobot_planners.files.pictures import read_picture
 from spherobot_planners.files.text import FilePath, read_text, warn
@@ -17,6 +17,7 @@ from spherobot_planners.world.grid import FREE, OCCUPIED, UNKNOWN, MapSettings, 
 from spherobot_planners.world.moving_ai_file import is_moving_ai, parse_moving_ai
 
 _REQUIRED_KEYS = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
+_YAML_SUFFIXES = (".yaml", ".yml")
 _PICTURE_SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg")
 _FREE_GREY, _UNKNOWN_GREY = 254, 205
 
@@ -38,7 +39,8 @@ def load_map(
         raise InputError(
             f"{file}: a picture has no scale; give the map's YAML file, such as {file.stem}.yaml"
         )
-    text = read_text(file, MAX_GRID_BYTES)
+    is_yaml = file.suffix.lower() in _YAML_SUFFIXES
+    text = read_text(file, MAX_DOCUMENT_BYTES if is_yaml else MAX_GRID_BYTES)
     if file.suffix.lower() == ".map" or is_moving_ai(text):
         return OccupancyGrid(parse_moving_ai(text, file), 1.0, settings=settings)
     fields = parse_document(text, file).fields(
@@ -91,7 +93,7 @@ def save_map(grid: OccupancyGrid, path: FilePath) -> None:
     A grid with graded occupancy is saved in raw mode, so that it reads back the same.
     """
     file = Path(path)
-    if file.suffix.lower() not in (".yaml", ".yml"):
+    if file.suffix.lower() not in _YAML_SUFFIXES:
         raise InputError(f"{file}: the name of a map must end in .yaml")
     cells = grid.cells[::-1]
     graded = bool(((cells > FREE) & (cells < OCCUPIED)).any())
