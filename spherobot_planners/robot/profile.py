@@ -1,5 +1,6 @@
 """A robot's size and the limits of its drive."""
 
+import math
 from dataclasses import dataclass
 
 from spherobot_planners.errors import InputError
@@ -8,6 +9,9 @@ from spherobot_planners.settings import Settings, setting
 
 @dataclass(frozen=True)
 class RobotProfile(Settings):
+    drive: str = setting(
+        "wheeled", "A pendulum drive cannot turn on the spot.", choices=("wheeled", "pendulum")
+    )
     radius: float = setting(0.2, "Radius of the body.", "m", 0.01, 5.0)
     max_speed: float = setting(1.0, "Fastest forward speed.", "m/s", 0.01, 10.0)
     max_reverse_speed: float = setting(0.3, "Fastest backward speed; 0 forbids it.", "m/s", 0, 10)
@@ -16,6 +20,12 @@ class RobotProfile(Settings):
     min_yaw_rate: float = setting(0.0, "Slowest turn on the spot that works.", "rad/s", 0.0, 2.0)
     max_accel: float = setting(1.5, "Hardest acceleration and braking.", "m/s2", 0.01, 50.0)
     max_yaw_accel: float = setting(4.0, "Hardest change of turn rate.", "rad/s2", 0.01, 100.0)
+    max_lean: float = setting(0.35, "Farthest sideways lean of a pendulum drive.", "rad", 0.05, 1.2)
+
+    @property
+    def turning_radius(self) -> float:
+        """The tightest circle that the robot can drive; 0 if it turns on the spot."""
+        return self.radius / math.tan(self.max_lean) if self.drive == "pendulum" else 0.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -24,4 +34,7 @@ class RobotProfile(Settings):
                 raise InputError(f"{least} must not be above {most} ({getattr(self, most)})")
 
 
-PROFILES = {"wheeled": RobotProfile()}
+PROFILES = {
+    "wheeled": RobotProfile(),
+    "pendulum": RobotProfile(drive="pendulum", max_reverse_speed=0.5, max_accel=1.0),
+}
