@@ -1,0 +1,107 @@
+"""`spherobot run`."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from spherobot_bringup.commands import values
+from spherobot_bringup.commands.output_files import refuse_to_replace, report_file
+from spherobot_bringup.outcome import MissionFailed, Outcome, all_off_map, missed_fields
+from spherobot_bringup.terminal import progress
+from spherobot_bringup.wording import counted, goal_label, listed_goals
+
+if TYPE_CHECKING:
+    from spherobot_sim.result import RunResult
+    from spherobot_sim.scenario import Scenario
+
+SUMMARY = "drive a simulated robot through a scenario"
+USAGE = "SCENARIO [options]"
+DESCRIPTION = """\
+Order the scenario's goals, plan, and drive a simulated robot through them by
+lidar. Contacts are judged on the true world. Needs no ROS."""
+EXAMPLES = """\
+examples:
+  spherobot run errands.yaml --report run.html
+  spherobot run errands.yaml --seed 7 --json
+
+errands.yaml:
+  map: lab.yaml
+  start: [11.0, 4.8, 0.0]
+  goals: [[17.6, 12.6], [1.6, 1.4, 3.14]]"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("scenario", type=Path, metavar="SCENARIO", help="the scenario's YAML file")
+    add("--report", type=report_file, metavar="FILE.html", help="write a page that replays the run")
+    add("--seed", type=values.seed, metavar="N", help="replace the scenario's seed")
+
+
+def execute(arguments: argparse.Namespace) -> Outcome:
+    return simulate(arguments.scenario, arguments.report, arguments.seed)
+
+
+def simulate(file: Path, report: Path | None, seed: int | None = None) -> Outcome:
+    from spherobot_sim.run import run_scenario
+    from spherobot_sim.scenario_file import load_scenario
+
+    refuse_to_replace(report, [file])
+    scenario = load_scenario(file)
+    if seed is not None:
+        scenario = replace(scenario, run=scenario.run.updated({"seed": seed}))
+    count = len(scenario.goals)
+    with progress("Planning", count) as update:
+
+        def show(time: float, done: int) -> None:
+            update(f"Driving: {min(done, count)} of {count} goals, {time:.0f} s simulated", done)
+
+        result = run_scenario(scenario, show)
+
+    lines = _lines(scenario, result)
+    fields = _fields(scenario, result)
+    if report:
+        from spherobot_bringup.drawing.report import save_report
+
+        save_report(report, scenario, result)
+        lines.append(f"Report: {report.absolute()} (open it in a browser)")
+        fields["report"] = str(report.absolute())
+    failure = all_off_map([m.error for m in result.missed], count) or MissionFailed(result.reason)
+    return Outcome(lines, fields, None if result.status == "succeeded" else failure)
+
+
+def _lines(scenario: Scenario, result: RunResult) -> list[str]:
+    goals = scenario.goals
+    lines = [
+        f"Mission {result.status}: {len(result.arrivals)} of {counted(len(goals), 'goal')}, "
+        f"{result.distance_m:.1f} m in {result.time_s:.1f} s, "
+        f"{counted(len(result.contacts), 'contact')}"
+    ]
+    reasons = {miss.goal: miss.reason for miss in result.missed}
+    for index in listed_goals(result.order, len(goals)):
+        label = goal_label(index, goals[index])
+        if index in result.arrivals:
+            lines.append(f"  {result.arrivals[index]:8.1f} s  {label}")
+        else:
+            lines.append(f"  {'missed':>10}  {label}: {reasons.get(index, result.reason)}")
+    return lines
+
+
+def _fields(scenario: Scenario, result: RunResult) -> dict[str, Any]:
+    return {
+        "status": result.status,
+        "order": list(result.order),
+        "arrivals": [{"index": index, "time_s": t} for index, t in result.arrivals.items()],
+        "missed": missed_fields(result.missed, scenario.goals),
+        "time_s": result.time_s,
+        "distance_m": result.distance_m,
+        "contacts": len(result.contacts),
+        "contact_details": [
+            {"time_s": c.time, "x": c.x, "y": c.y, "walker": c.walker, "at_fault": c.at_fault}
+            for c in result.contacts
+        ],
+        "events": [{"time_s": time, "message": message} for time, message in result.events],
+        "trajectory": result.trajectory.tolist(),
+    }

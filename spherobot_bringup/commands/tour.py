@@ -1,0 +1,84 @@
+"""`spherobot tour`."""
+
+import argparse
+from pathlib import Path
+
+from spherobot_bringup.commands import planning
+from spherobot_bringup.commands.output_files import refuse_to_replace
+from spherobot_bringup.outcome import GoalsMissed, Outcome, all_off_map, missed_fields
+from spherobot_bringup.terminal import progress
+from spherobot_bringup.wording import counted, goal_label
+
+SUMMARY = "order many goals and find the route through them"
+USAGE = "MAP --start X,Y --goals FILE [options]"
+DESCRIPTION = """\
+Order the goals by the length of the real paths between them, and join them into
+one route. An unreachable goal is named and the others are still visited."""
+EXAMPLES = """\
+examples:
+  spherobot tour lab.yaml --start 11,4.8 --goals goals.csv --plot tour.png
+  spherobot tour lab.yaml --start 11,4.8 --goals goals.csv --closed --json
+
+goals.csv:
+  name,x,y
+  Kitchen,17.6,12.6
+  Workshop,1.6,1.4"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    planning.add_map_and_start(parser)
+    add = parser.add_argument
+    add("--goals", type=Path, required=True, metavar="FILE", help="the goals, as CSV or YAML")
+    add("--closed", action="store_true", help="come back to the start")
+    add("--keep-last", action="store_true", help="visit the file's last goal last")
+    add("--keep-order", action="store_true", help="visit the goals in the file's order")
+    planning.add_options(parser)
+
+
+def execute(arguments: argparse.Namespace) -> Outcome:
+    from spherobot_planners.tour.goal_file import load_goals
+    from spherobot_planners.tour.planning import plan_tour
+
+    refuse_to_replace(arguments.plot, [arguments.goals])
+    goals = load_goals(arguments.goals)
+    with progress(f"Ordering {counted(len(goals), 'goal')}"):
+        grid = planning.read_map(arguments)
+        tour = plan_tour(
+            planning.planner_for(grid, arguments),
+            arguments.start,
+            [goal.point for goal in goals],
+            closed=arguments.closed,
+            keep_last=arguments.keep_last,
+            keep_order=arguments.keep_order,
+            seed=arguments.seed,
+        )
+
+    summary = f"{tour.length:.2f} m through {len(tour.order)} of {counted(len(goals), 'goal')}"
+    lines = [f"Tour of {summary}"]
+    stops = [goal_label(index, goals[index]) for index in tour.order] + ["back to the start"]
+    notes = []
+    for stop, leg in zip(stops, tour.legs, strict=False):
+        lines.append(f"  {leg.length:8.2f} m  {stop}")
+        notes += [f"{stop}: {note}" for note in leg.notes]
+    missed = sorted(tour.missed.items())
+    lines += [f"  {'missed':>10}  {goal_label(i, goals[i])}: {error}" for i, error in missed]
+    lines += [f"Note: {note}" for note in notes]
+    if arguments.plot:
+        from spherobot_bringup.drawing.plots import save_route_plot
+
+        title = f"{arguments.map.name}: {summary}"
+        save_route_plot(arguments.plot, grid, tour.points, goals, title, tour.missed)
+        lines.append(f"Plot: {arguments.plot}")
+    fields = {
+        "status": "succeeded" if not missed else "partial" if tour.order else "failed",
+        "planner": arguments.planner,
+        "order": list(tour.order),
+        "missed": missed_fields(missed, goals),
+        "length_m": tour.length,
+        "leg_lengths_m": [leg.length for leg in tour.legs],
+        "notes": notes,
+        "points": tour.points.tolist(),
+    }
+    shortfall = GoalsMissed(f"{len(missed)} of {counted(len(goals), 'goal')} cannot be reached")
+    failure = all_off_map(list(tour.missed.values()), len(goals)) or shortfall
+    return Outcome(lines, fields, failure if missed else None)

@@ -1,0 +1,34 @@
+"""Phrases shared by the terminal, the plots and the report."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from spherobot_planners.world.pose import Goal
+
+
+def printable(text: str) -> str:
+    """`text` on one line, without the control characters that a terminal would obey."""
+    unsafe = ("Cc", "Cs", "Zl", "Zp")
+    return "".join(" " if unicodedata.category(c) in unsafe else c for c in text)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def position(point: Iterable[float]) -> str:
+    return "({:.2f}, {:.2f})".format(*point)
+
+
+def goal_label(index: int, goal: Goal) -> str:
+    """People count goals from 1, in the order in which they listed them."""
+    return f"goal {index + 1} {goal.name or position(goal.point)}"
+
+
+def listed_goals(order: Sequence[int], count: int) -> list[int]:
+    """Every goal's index: those of `order` first, then those left out of it."""
+    return list(dict.fromkeys([*order, *range(count)]))
