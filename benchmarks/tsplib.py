@@ -120,6 +120,12 @@ def _rows(instances: Iterator[Instance], seeds: int) -> Iterator[list[object]]:
     yield ["all", mean.mean(), worst.max(), ours.sum(), peer_gaps.mean(), peer.sum()]
 
 
+def _scaling() -> Iterator[list[object]]:
+    for goals in (5, 50, 200, 1000):
+        costs = generate("uniform", goals + 1, np.random.default_rng(0))
+        yield [goals, 1e3 * _timed(partial(order_goals, costs), costs)[1]]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
@@ -127,6 +133,7 @@ def main() -> None:
     options = parser.parse_args()
     columns = ["mean gap, %", "worst gap, %", "CPU, ms", "LKH gap, %", "LKH CPU, ms"]
     print_table(["TSPLIB", *columns], _rows(published(data_folder() / "tsplib"), options.seeds))
+    print_table(["goals", "CPU, ms"], _scaling())
     if elkai:
         print_table(["generated", *columns], _rows(generated(options.sizes), options.seeds))
     else:

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spherobot_planners.arrays import CancelCheck, Floats
-from spherobot_planners.errors import Cancelled, InputError
+from spherobot_planners.errors import InputError
+from spherobot_planners.search.planner import stop_if_cancelled
 from spherobot_planners.tour._colony import Colony
 from spherobot_planners.tour.links import prepare_links
 
@@ -98,14 +99,14 @@ def _best_round(costs: Floats, seed: int, cancel: CancelCheck | None) -> list[in
 def _run_colony(costs: Floats, seed: int, cancel: CancelCheck | None) -> list[int]:
     """Restart the colony whenever it stalls, until enough starts agree or the effort is spent."""
     size = len(costs)
-    _check_cancel(cancel)
+    stop_if_cancelled(cancel)
     colony = Colony(*prepare_links(costs), seed % 2**64)
     iterations = min(ITERATIONS_PER_STOP * size, MOST_STOP_ITERATIONS // size)
     records: list[int] = []
     idle = 0
     colony.restart()
     for iteration in range(iterations):
-        _check_cancel(cancel)
+        stop_if_cancelled(cancel)
         idle = 0 if colony.iterate(ANTS, iteration, iterations) else idle + 1
         if idle > size // 2:
             records.append(colony.record())
@@ -114,8 +115,3 @@ def _run_colony(costs: Floats, seed: int, cancel: CancelCheck | None) -> list[in
             colony.restart()
             idle = 0
     return colony.best_order()
-
-
-def _check_cancel(cancel: CancelCheck | None) -> None:
-    if cancel is not None and cancel():
-        raise Cancelled("ordering the goals was cancelled")

@@ -1,24 +1,31 @@
 """Tours on a map: which goals can be visited, in which order, and by which paths."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from spherobot_planners.arrays import CancelCheck, Floats, Point
-from spherobot_planners.errors import NoPath, PlanningError, StartOccupied, StartOutsideMap
+from spherobot_planners.errors import (
+    GoalOccupied,
+    NoPath,
+    PlanningError,
+    StartOccupied,
+    StartOutsideMap,
+)
+from spherobot_planners.search.path import Path
+from spherobot_planners.search.planner import Planner, checked_point
 from spherobot_planners.tour.ordering import check_goal_count, order_goals
-
-if TYPE_CHECKING:
-    from spherobot_planners.search.planner import Path, Planner
 
 Missed = dict[int, PlanningError]
 
+HOME_SEARCH_STEP = 0.02  # m
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Tour:
     """`legs[k]` leads to goal `order[k]`; a closed tour that goes anywhere has one more, home."""
 
@@ -68,10 +75,9 @@ def plan_tour(
             continue
         order.append(index)
         legs.append(leg)
-        # The planner may have moved the goal off an obstacle.
-        here = float(leg.points[-1, 0]), float(leg.points[-1, 1])
+        here = _end(leg)
     if closed and legs:
-        legs.append(planner.plan(here, start, cancel=cancel))
+        legs.append(_way_home(planner, here, legs[0], cancel))
     return Tour(start, order, legs, dict(sorted(missed.items())))
 
 
@@ -105,7 +111,53 @@ def _costs(
     error = _failure(planner, start, start, cancel)
     if isinstance(error, StartOutsideMap | StartOccupied):
         raise error
-    return planner.costs([start, *goals], cancel=cancel)
+    places = [start, *(checked_point(f"goal {index}", goal) for index, goal in enumerate(goals))]
+    costs = planner.costs(places, cancel=cancel)
+    # A goal that the planner moves off an obstacle is left from where it was moved to.
+    moved = False
+    for stop in _dead_ends(costs):
+        with suppress(PlanningError):
+            end = _end(planner.plan(start, places[stop], cancel=cancel))
+            moved |= end != places[stop]
+            places[stop] = end
+    if moved:
+        costs = planner.costs(places, cancel=cancel)
+    # A robot may leave a start that is too near a wall to be a goal; see `_way_home`.
+    stuck = _dead_ends(costs)
+    if stuck and isinstance(_failure(planner, places[stuck[0]], start, cancel), GoalOccupied):
+        costs[:, 0] = costs[0]
+    return costs
+
+
+def _dead_ends(costs: Floats) -> list[int]:
+    return np.flatnonzero(np.isfinite(costs[0]) & np.isinf(costs[:, 0])).tolist()
+
+
+def _end(path: Path) -> Point:
+    return float(path.points[-1, 0]), float(path.points[-1, 1])
+
+
+def _way_home(planner: Planner, here: Point, first_leg: Path, cancel: CancelCheck | None) -> Path:
+    """To the start, or else to the first place on the way out where the robot fits."""
+    start = first_leg.points[0]
+    try:
+        return planner.plan(here, start, cancel=cancel)
+    except GoalOccupied:
+        for place in _places_along(first_leg):
+            with suppress(GoalOccupied):
+                path = planner.plan(here, place, cancel=cancel)
+                note = (
+                    "The start is too near an obstacle to return to, "
+                    f"so the tour ends {math.dist(start, place):.3g} m from it."
+                )
+                return replace(path, notes=(*path.notes, note))
+        raise
+
+
+def _places_along(path: Path) -> Iterator[Floats]:
+    for here, there in pairwise(path.points):
+        steps = math.ceil(math.dist(here, there) / HOME_SEARCH_STEP)
+        yield from np.linspace(here, there, steps + 1)[1:]
 
 
 def _longest_chain(costs: Floats, stops: list[int], closed: bool, keep_last: bool) -> list[int]:
