@@ -4,7 +4,7 @@ import csv
 import difflib
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 
 from spherobot_planners.errors import InputError
@@ -59,7 +59,7 @@ def split_rows(
     """The rows that are not empty, comments included, without empty cells at their ends."""
     quoted_until = 0
     for number, line in enumerate(islice(lines, first_line - 1, None), first_line):
-        if number <= quoted_until:
+        if not line or number <= quoted_until:
             continue
         if '"' not in line or is_comment(line):
             cells = _split_plain(line, delimiter)
@@ -187,9 +187,8 @@ def match_columns(
     found = {}
     for column in columns:
         named = [(i, u) for i, cell in enumerate(header) if (u := column.unit_in(cell)) is not None]
-        by_own_name = [
-            n for n in named if header[n[0]].lstrip("#% ").lower().startswith(column.name)
-        ]
+        own = replace(column, aliases=())
+        by_own_name = [(i, unit) for i, unit in named if own.unit_in(header[i]) is not None]
         named = by_own_name or (named[:1] if column.is_text else named)
         if len(named) > 1:
             first, second = (shown(header[index]) for index, _ in named[:2])

@@ -27,6 +27,7 @@ def test_positions_agree_with_interpolating_each_track(seed):
     "text",
     [
         "t,id,x,y,radius\n0,7,1,2,0.25\n2,7,2,4,0.25",
+        "time,t,id,x,y\n12:00:00,0,7,1,2\n12:00:02,2,7,2,4",
         "Walkers\nY;X;ID;Time (ms);note\n4;2,0;7;2000\n\n2;1;7;0;first",
         "2.0\t7.0\t2\t4\n0.0\t7.000000000000000000e+00\t1\t2\n2\t7\t2\t4",
     ],
