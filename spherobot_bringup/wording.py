@@ -25,8 +25,8 @@ def position(point: Iterable[float]) -> str:
 
 
 def goal_label(index: int, goal: Goal) -> str:
-    """People count goals from 1, in the order in which they listed them."""
-    return f"goal {index + 1} {goal.name or position(goal.point)}"
+    """Goals count from 0 in the order listed, as they do in JSON and in Nav2."""
+    return f"goal {index} {goal.name or position(goal.point)}"
 
 
 def listed_goals(order: Sequence[int], count: int) -> list[int]:

@@ -110,7 +110,7 @@ function drawGoals(pen, view, run, now) {
     stroke(pen, colour, 2);
     pen.font = "600 11px system-ui, sans-serif";
     pen.fillStyle = filled ? "white" : colour;
-    pen.fillText(index + 1, x, y + 0.5);
+    pen.fillText(index, x, y + 0.5);
     if (visible <= MOST_NAMES) drawName(pen, goal.name, x, y);
   });
 }

@@ -106,7 +106,7 @@ def _draw_goals(axes: Axes, goals: Sequence[Goal], missed: Collection[int], boun
             }
             axes.plot(*places[chosen].T, marker, label=label, zorder=5, clip_on=False, **style)
     halo = [patheffects.withStroke(linewidth=3, foreground="white")]
-    for number, (goal, (x, y)) in enumerate(zip(goals, places, strict=True), start=1):
+    for number, (goal, (x, y)) in enumerate(zip(goals, places, strict=True)):
         if len(goals) > 1:
             axes.text(x, y, str(number), color="white", size=8, ha="center", va="center", zorder=6)
         if goal.name and len(goals) <= _MOST_NAMES:

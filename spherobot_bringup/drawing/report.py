@@ -83,9 +83,9 @@ def _goal_rows(scenario: Scenario, result: RunResult) -> str:
         else:
             state, outcome = "missed", f"Missed: {escape(reasons.get(index, result.reason))}"
         rows.append(
-            f'<tr class="{state}"><td><span class="number">{index + 1}</span></td>'
-            f"<td><bdi>{escape(goal.name)}</bdi> <small>{position(goal.point)}</small></td>"
-            f"<td>{outcome}</td></tr>"
+            f'<li class="{state}"><span class="number">{index}</span>'
+            f"<span><bdi>{escape(goal.name)}</bdi> <small>{position(goal.point)}</small></span>"
+            f"<p>{outcome}</p></li>"
         )
     return "\n".join(rows)
 

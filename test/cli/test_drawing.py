@@ -125,9 +125,14 @@ def test_a_sensed_cell_shows_until_an_entry_lacks_it():
     assert np.allclose(sorted(rows.tolist()), [[1, 1, 1, 3], [2, 2, 2, np.inf]])
 
 
-def test_the_replay_runs_in_a_browser(tmp_path):
+@pytest.mark.parametrize("busy", [True, False])
+def test_the_replay_runs_in_a_browser_with_the_layers_it_has(tmp_path, busy):
     browser = shutil.which("chromium") or pytest.skip("Chromium is not installed")
-    save_report(tmp_path / "run.html", *recorded(4))
+    scenario, result = recorded(4)
+    if not busy:
+        scenario = replace(scenario, world=None)
+        result = replace(result, contacts=[], plans=[], scans=[], walkers=[], tracks=[], sensed=[])
+    save_report(tmp_path / "run.html", scenario, result)
     flags = (
         "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
         "--disable-component-update --disable-sync --enable-logging=stderr --dump-dom "
@@ -139,4 +144,5 @@ def test_the_replay_runs_in_a_browser(tmp_path):
     assert "CONSOLE" not in page.stderr
     assert ">2.5 / 4.0 s<" in page.stdout  # written only after every layer has been drawn
     legend = re.findall(r"<label><input[^>]*>([^<]*)", page.stdout)
-    assert {"Walkers", "Tracks and predictions", "Sensed obstacles"} < set(legend)
+    optional = {"Not on the map", "Walkers", "Tracks and predictions", "Sensed obstacles"}
+    assert optional & set(legend) == (optional if busy else set())

@@ -32,7 +32,7 @@ def test_unreachable_goals_are_named_and_the_rest_visited(spherobot, room):
     missed = [(miss["index"], miss["error"]) for miss in answer.json["missed"]]
     assert missed == [(0, "NoPath"), (2, "GoalOccupied")]
     assert "1 of 3 goals" in (room / "tour.svg").read_text()  # the name is no valid formula
-    assert f"goal 3 wall: {answer.json['missed'][1]['reason']}" in spherobot(TOUR).out
+    assert f"goal 2 wall: {answer.json['missed'][1]['reason']}" in spherobot(TOUR).out
 
 
 def test_goals_off_the_map_are_bad_input_only_when_all_are(spherobot, room):
