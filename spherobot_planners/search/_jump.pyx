@@ -48,6 +48,7 @@ cdef inline void mark_halts(const Plane** layer, int y, int i) noexcept nogil:
 
 
 @cython.final
+@cython.auto_pickle(False)
 cdef class Graph:
     """Nodes are found by position. Those that one search adds are dropped when it ends."""
 
@@ -97,21 +98,13 @@ cdef class Graph:
     def routes(self, start, goals, one_way_links, cancel):
         """Rows of (x, y, whether reached by grid steps) from `start` to each goal, or None."""
         cdef size_t node_count = self.nodes.size(), link_count = self.links.size()
-        cdef int node, wanted = 0
-        cdef Spot at
+        cdef int node, wanted
         try:
             for x0, y0, x1, y1, penalty in one_way_links:
                 node = self.linked_node(Spot(x0, y0))
                 self.link(node, self.linked_node(Spot(x1, y1)), penalty)
             targets = [self.linked_node(Spot(x, y)) for x, y in goals]
-            self.low, self.high = Spot(INFINITY, INFINITY), Spot(0, 0)
-            for node in set(targets):
-                at = self.nodes[node].at
-                self.low = Spot(min(self.low.x, at.x), min(self.low.y, at.y))
-                self.high = Spot(max(self.high.x, at.x), max(self.high.y, at.y))
-                self.nodes[node].wanted = True
-                self.reached.push_back(node)
-                wanted += 1
+            wanted = self.aim_at(targets)
             self.reach(self.node(Spot(start[0], start[1])), -1, 0, 0, 0)
             while wanted and not self.queue.empty():
                 cancel()
@@ -120,6 +113,19 @@ cdef class Graph:
             return [self.route(node) if self.nodes[node].done else None for node in targets]
         finally:
             self.roll_back(node_count, link_count)
+
+    cdef int aim_at(self, list targets) except -1:
+        cdef Node* node
+        cdef int index, count = 0
+        self.low, self.high = Spot(INFINITY, INFINITY), Spot(0, 0)
+        for index in targets:
+            node = &self.nodes[index]
+            self.low = Spot(min(self.low.x, node.at.x), min(self.low.y, node.at.y))
+            self.high = Spot(max(self.high.x, node.at.x), max(self.high.y, node.at.y))
+            count += not node.wanted
+            node.wanted = True
+            self.reached.push_back(index)
+        return count
 
     cdef int search(self, int wanted) except -1 nogil:
         cdef int _, index

@@ -12,6 +12,9 @@ from spherobot_planners.world._bits cimport (
 
 ctypedef vector[Spot] Line
 
+cdef enum:
+    PATIENCE = 3  # hidden points to look past, which finds ways on an obstacle's other side
+
 cdef struct Job:
     Bits bits
     double radius, roomy  # the least clearance, and the clearance with the margin
@@ -61,27 +64,21 @@ cdef Spot last_in_sight(
     return seen
 
 
-cdef int skip_ahead(const Job* job, Line& line, size_t patience, double step) except -1 nogil:
-    """From each point go straight to the last one in sight, then turn the line round.
-
-    The search goes on past `patience` hidden points, which finds ways on an obstacle's other side.
-    """
+cdef int skip_ahead(const Job* job, Line& line, double step) except -1 nogil:
+    """From each point go straight to the last one in sight, then turn the line round."""
     cdef Line out
     cdef Spot eye = line[0]
-    cdef size_t seen = 1, i, last = line.size() - 1
+    cdef size_t last = line.size() - 1, seen = min(<size_t>1, last), i
     out.push_back(eye)
     while True:
         i = seen + 1
-        while i <= min(seen + patience, last):
+        while i <= min(seen + PATIENCE, last):
             if is_clear(&job.bits, eye, line[i], job.roomy):
                 seen = i
             i += 1
         if seen == last:
             break
-        if step:
-            eye = last_in_sight(&job.bits, eye, line[seen], line[seen + 1], job.roomy, step)
-        else:
-            eye = line[seen]
+        eye = last_in_sight(&job.bits, eye, line[seen], line[seen + 1], job.roomy, step)
         extend(out, eye)
         seen += 1
     extend(out, line[last])
@@ -124,25 +121,18 @@ cdef int pull_taut(const Job* job, Line& line) except -1 nogil:
     cdef int turn
     if line.size() < 3:
         return 0
-    if job.rounds == 0:
-        skip_ahead(job, line, 1, 0)
-        return skip_ahead(job, line, 1, 0) if line.size() > 2 else turn_round(line)
+    if is_clear(&job.bits, line[0], line.back(), job.roomy):
+        line.erase(line.begin() + 1, line.end() - 1)
+        return 0
     for turn in range(job.rounds):
         step = 0.25 if turn == 0 else 0.05
         if turn:
             cut_corners(job, line, 0.01 + 0.005 * job.roomy)
-        skip_ahead(job, line, 3, step)
-        if line.size() < 3:
-            return turn_round(line)
-        skip_ahead(job, line, 3, step)
+        skip_ahead(job, line, step)
+        skip_ahead(job, line, step)
         before, after = after, length_of(line)
         if line.size() < 3 or (turn and before - after < 2e-4 * after):
             break
-    return 0
-
-
-cdef int turn_round(Line& line) noexcept nogil:
-    reverse(line.begin(), line.end())
     return 0
 
 
@@ -181,7 +171,8 @@ cdef int ease_start(const Job* job, Line& line) except -1 nogil:
     if kept > 1:
         line[kept - 1] = best
         line.erase(line.begin() + 1, line.begin() + (kept - 1))
-    return turn_round(line)
+    reverse(line.begin(), line.end())
+    return 0
 
 
 cdef int finish(const Job* job, Line& stretch, bint roomy, Line& out) except -1 nogil:

@@ -1,11 +1,17 @@
+# distutils: language = c++
 """Walls, the cells on whose centres the robot does not fit, and the regions that they part."""
 
+cimport cython
 from libc.math cimport ceil, sqrt
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
 
 import numpy as np
 
 from spherobot_planners.world._bits cimport lowest_bit, next_set
+
+cdef struct Run:
+    int first, end
 
 
 cdef inline int half_width(double radius, int dy) noexcept nogil:
@@ -40,62 +46,92 @@ def inflate(
                         before = here
 
 
-def runs(const uint64_t[:, ::1] walls):
-    """The first cell of each run of free cells, as y << 32 | x, and a forest joining the runs."""
-    cdef Py_ssize_t count = 0, y, i, below = 0, row_start = 0, previous_end
-    cdef uint64_t starts
-    cdef int x
-    with nogil:
-        for y in range(1, walls.shape[0] - 1):
-            for i in range(1, walls.shape[1] - 1):
-                starts = run_starts(&walls[y, i])
-                while starts:
-                    starts &= starts - 1
-                    count += 1
-    keys, forest = np.empty(count, np.int64), np.arange(count, dtype=np.intp)
-    cdef int64_t[::1] key = keys
-    cdef Py_ssize_t[::1] parent = forest
-    cdef int[::1] end = np.empty(count, np.intc)
-    with nogil:
-        count = 0
-        for y in range(1, walls.shape[0] - 1):
-            below, previous_end, row_start = row_start, count, count
-            for i in range(1, walls.shape[1] - 1):
-                starts = run_starts(&walls[y, i])
-                while starts:
-                    x = (i - 1) * 64 + lowest_bit(starts)
-                    starts &= starts - 1
-                    key[count], end[count] = <int64_t>(y - 1) << 32 | x, next_set(&walls[y, 1], x)
-                    while below < previous_end and <int>key[below] < end[count]:
-                        if end[below] > x:
-                            unite(&parent[0], below, count)
-                        if end[below] > end[count]:
-                            break
-                        below += 1
-                    count += 1
-    return keys, forest
+@cython.final
+@cython.auto_pickle(False)
+cdef class Regions:
+    """A union-find forest over the runs of free cells in each row, then the nodes of links."""
 
+    cdef vector[Run] runs
+    cdef vector[int] row_starts, parent
 
-def join(Py_ssize_t[::1] parent, const Py_ssize_t[:, ::1] pairs):
-    """Unite the pairs in a forest, and point every member straight at its root."""
-    cdef Py_ssize_t i
-    with nogil:
-        for i in range(pairs.shape[0]):
-            unite(&parent[0], pairs[i, 0], pairs[i, 1])
-        for i in range(parent.shape[0]):
-            parent[i] = parent[parent[i]]
+    def __init__(
+        self, const uint64_t[:, ::1] walls, const double[:, ::1] links, const Py_ssize_t[:, ::1] nodes
+    ):
+        cdef int i, end, run, member
+        with nogil:
+            self.row_starts.push_back(0)
+            for i in range(walls.shape[0] - 2):
+                self.add_row(&walls[i + 1, 1], walls.shape[1] - 2)
+            for i in range(nodes.shape[0]):
+                for end in range(2):
+                    member = self.runs.size() + nodes[i, end]
+                    while <int>self.parent.size() <= member:
+                        self.parent.push_back(self.parent.size())
+                    run = self.run_at(links[i, 2 * end], links[i, 2 * end + 1])
+                    if run >= 0:
+                        self.unite(run, member)
+                self.unite(self.runs.size() + nodes[i, 0], member)
+            for i in range(<int>self.parent.size()):
+                self.parent[i] = self.parent[self.parent[i]]
 
+    cpdef int of_centre(self, double x, double y):
+        """The region of a free cell's centre; -1 for any other point."""
+        cdef int run = self.run_at(x, y)
+        return self.parent[run] if run >= 0 else -1
 
-cdef inline uint64_t run_starts(const uint64_t* word) noexcept nogil:
-    return ~word[0] & (word[0] << 1 | (word - 1)[0] >> 63)
+    def of_centres(self, const double[:, :] points):
+        regions = np.empty(points.shape[0], np.intp)
+        cdef Py_ssize_t[::1] region = regions
+        cdef Py_ssize_t i
+        for i in range(points.shape[0]):
+            region[i] = self.of_centre(points[i, 0], points[i, 1])
+        return regions
 
+    def of_node(self, size_t node):
+        return self.parent.at(self.runs.size() + node)
 
-cdef inline void unite(Py_ssize_t* parent, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
-    # A parent always has a lower index than its child (Rem's algorithm).
-    cdef Py_ssize_t above
-    while parent[a] != parent[b]:
-        if parent[a] < parent[b]:
-            a, b = b, a
-        above = parent[a]
-        parent[a] = parent[b]
-        a = above
+    cdef int add_row(self, const uint64_t* row, int words) except -1 nogil:
+        cdef int end = self.runs.size(), i, x, other
+        cdef int below = self.row_starts[max(<int>self.row_starts.size() - 2, 0)]
+        cdef uint64_t starts
+        for i in range(words):
+            starts = ~row[i] & (row[i] << 1 | row[i - 1] >> 63)
+            while starts:
+                x = i * 64 + lowest_bit(starts)
+                starts &= starts - 1
+                self.parent.push_back(self.runs.size())
+                self.runs.push_back(Run(x, next_set(row, x)))
+                while below < end and self.runs[below].end <= x:
+                    below += 1
+                other = below
+                while other < end and self.runs[other].first < self.runs.back().end:
+                    self.unite(other, self.runs.size() - 1)
+                    other += 1
+        self.row_starts.push_back(self.runs.size())
+        return 0
+
+    cdef int run_at(self, double x, double y) noexcept nogil:
+        if not (0 < y < self.row_starts.size() - 1 and 0 < x < 1 << 30):
+            return -1
+        if x != <int>x + 0.5 or y != <int>y + 0.5:
+            return -1
+        cdef int low = self.row_starts[<int>y], high = self.row_starts[<int>y + 1], middle
+        while low < high:
+            middle = (low + high) // 2
+            if x < self.runs[middle].first:
+                high = middle
+            elif x > self.runs[middle].end:
+                low = middle + 1
+            else:
+                return middle
+        return -1
+
+    cdef void unite(self, int a, int b) noexcept nogil:
+        # A parent always has a lower index than its child (Rem's algorithm).
+        cdef int above
+        while self.parent[a] != self.parent[b]:
+            if self.parent[a] < self.parent[b]:
+                a, b = b, a
+            above = self.parent[a]
+            self.parent[a] = self.parent[b]
+            a = above

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,7 @@ from spherobot_planners.search.roadmap import LEAST_RADIUS, Link, Roadmap
 from spherobot_planners.world.clearance import ROUNDING
 
 
-@dataclass(frozen=True)
-class End:
+class End(NamedTuple):
     """A start or goal. It has no `regions` if the robot cannot get from it to where it fits."""
 
     point: Point
@@ -42,10 +41,8 @@ def attach(roadmap: Roadmap, point: Point) -> End:
     lines = list(_climbs(roadmap, point, room, set()))
     if fits:
         lines += [[point, centre] for centre in _centres_in_sight(roadmap, point, room)]
-    segments = np.array([pair for line in lines for pair in pairwise(line)]).reshape(-1, 2, 2)
-    table = np.column_stack([segments.reshape(-1, 4), roadmap.penalties(segments)])
-    regions = frozenset(roadmap.region(line[-1]) for line in lines)
-    return End(point, room, fits, table.tolist(), regions)
+    links = [link for line in lines for link in roadmap.links_along(line)]
+    return End(point, room, fits, links, frozenset(roadmap.region(line[-1]) for line in lines))
 
 
 def nearest_reachable(
@@ -71,7 +68,7 @@ def nearest_reachable(
 
 
 def _room(roadmap: Roadmap, point: Point) -> float:
-    return float(roadmap.clearance.at(np.array([point]), roadmap.open_space + 1)[0])
+    return roadmap.clearance.at_point(point, roadmap.open_space + 1)
 
 
 def _centre(x: float, y: float) -> Point:
@@ -95,9 +92,8 @@ def _off_the_edge(roadmap: Roadmap, point: Point) -> Point:
 
 def _centres_in_sight(roadmap: Roadmap, point: Point, room: float) -> Iterator[Point]:
     for centre in _centres_around(point):
-        if roadmap.is_free_centre(centre) and roadmap.clearance.is_clear(
-            np.array([point, centre]), min(room, roadmap.roomy) + ROUNDING
-        ):
+        free = roadmap.regions.of_centre(*centre) >= 0
+        if free and roadmap.clearance.segment_is_clear(point, centre, min(room, roadmap.roomy)):
             yield centre
 
 
@@ -105,8 +101,8 @@ def _climbs(roadmap: Roadmap, point: Point, room: float, seen: set[Point]) -> It
     """Lines from a point to where the robot fits, which never come nearer to an obstacle."""
     line = roadmap.ascent(point)
     # The ascent measures to corners, and so can begin by nearing the side of a cell slightly.
-    least = min(room, roadmap.radius) + ROUNDING
-    while len(line) > 1 and not roadmap.clearance.is_clear(np.array(line[:3]), least):
+    least = min(room, roadmap.radius)
+    while not all(roadmap.clearance.segment_is_clear(a, b, least) for a, b in pairwise(line[:3])):
         del line[1]
     summit, height = line[-1], _room(roadmap, line[-1])
     if height >= roadmap.radius - ROUNDING:
@@ -120,15 +116,15 @@ def _climbs(roadmap: Roadmap, point: Point, room: float, seen: set[Point]) -> It
 
 def _mouths(roadmap: Roadmap, point: Point, room: float) -> Iterator[Point]:
     """Where a slot that is evenly too narrow for the robot widens."""
-    steps = np.arange(1, 2 * roadmap.size.max() + 2)[:, None] / 2
+    steps = np.arange(1, 2 * max(roadmap.size) + 2)[:, None] / 2
     for way in ((1, 0), (-1, 0), (0, 1), (0, -1)):
         spots = point + steps * way
         changes = roadmap.clearance.at(spots, room + 1) - room
-        x, y = mouth = spots[np.argmax(np.abs(changes) > 1e-9)]
-        if _room(roadmap, (x, y)) > room and roadmap.clearance.is_clear(
-            np.array([point, mouth]), room
+        x, y = spots[np.argmax(np.abs(changes) > 1e-9)].tolist()
+        if _room(roadmap, (x, y)) > room and roadmap.clearance.segment_is_clear(
+            point, (x, y), room
         ):
-            yield float(x), float(y)
+            yield x, y
 
 
 def _lattice(roadmap: Roadmap, around: Point, reach: float, step: float) -> Floats:
@@ -147,10 +143,10 @@ def _by_distance(spots: Floats, goal: Point, reach: float) -> Floats:
 
 
 def _nearest_free_centre(roadmap: Roadmap, start: End, goal: Point, reach: float) -> Point | None:
-    cells = _lattice(roadmap, goal, reach, 1.0)
+    centres = _lattice(roadmap, goal, reach, 1.0) + 0.5
     wanted = [region for region in start.regions if isinstance(region, int)]
-    reachable = np.isin(roadmap.cell_regions(cells.astype(np.intp)), wanted)
-    centres = _by_distance(cells[reachable] + 0.5, goal, reach)
+    reachable = np.isin(roadmap.regions.of_centres(centres), wanted)
+    centres = _by_distance(centres[reachable], goal, reach)
     return (float(centres[0, 0]), float(centres[0, 1])) if len(centres) else None
 
 

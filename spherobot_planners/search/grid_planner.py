@@ -19,8 +19,9 @@ from spherobot_planners.search.planner import (
     stop_if_cancelled,
 )
 from spherobot_planners.search.roadmap import LEAST_RADIUS, Roadmap
-from spherobot_planners.world.clearance import ROUNDING
 from spherobot_planners.world.grid import OccupancyGrid, as_points
+
+_SNAP = 2.0**20  # adding and subtracting this rounds to about 2e-10
 
 Cell = tuple[int, int]
 CellSearch = Callable[[Mask, Cell, Cell], Indices]
@@ -44,7 +45,7 @@ class GridPlanner(Planner):
         self._roadmap = Roadmap(
             world.clearance, radius / world.resolution, (radius + margin) / world.resolution
         )
-        self._lock = threading.RLock()
+        self._lock = threading.Lock()
 
     @abstractmethod
     def _shape(self, route: Floats, cancel: CancelCheck | None) -> Floats:
@@ -52,7 +53,7 @@ class GridPlanner(Planner):
 
     def _rough_shape(self, route: Floats) -> Floats:
         """A quick stand-in for `_shape`, of nearly the same length."""
-        return self._roadmap.smoothed(route, rounds=1)
+        return self._roadmap.smoothed(route, rough=True)
 
     def plan(self, start: ArrayLike, goal: ArrayLike, cancel: CancelCheck | None = None) -> Path:
         start, goal = checked_point("start", start), checked_point("goal", goal)
@@ -72,7 +73,7 @@ class GridPlanner(Planner):
             route = self._routes(source, [target], cancel)[0] if target else None
             if target is None or route is None:
                 raise self._unreachable(start, goal, wanted)
-            points = self.world.to_map(self._shape(route, cancel))
+            cells = self._shape(route, cancel)
         notes = []
         if not source.fits:
             notes.append("The start is too near an obstacle, so the path first leads away from it.")
@@ -82,7 +83,7 @@ class GridPlanner(Planner):
                 f"The goal {_text(asked)} cannot be reached, so it was moved "
                 f"{math.dist(asked, goal):.3g} m to {_text(goal)}."
             )
-        return Path(np.vstack([start, points[1:-1], goal]), tuple(notes))
+        return Path(self._in_map_frame(start, cells, goal), tuple(notes))
 
     def costs(self, points: ArrayLike, cancel: CancelCheck | None = None) -> Floats:
         places = as_points(points)
@@ -135,15 +136,25 @@ class GridPlanner(Planner):
             pieces.append(search(free, (x0, y0), (x1, y1)) + 0.5 if len(stretch) > 1 else stretch)
         return np.vstack(pieces)
 
+    # On a small map a search takes less time than numpy needs for the grid's own changes of frame,
+    # so the next two methods do them with scalars.
+
+    def _in_map_frame(self, start: Point, cells: Floats, goal: Point) -> Floats:
+        (x0, y0, yaw), side = self.world.origin, self.world.resolution
+        cos, sin = side * math.cos(yaw), side * math.sin(yaw)
+        inner = [(x0 + x * cos - y * sin, y0 + x * sin + y * cos) for x, y in cells.tolist()[1:-1]]
+        return np.array([start, *inner, goal])
+
     def _attach(self, point: Point) -> End | None:
-        # Scalar arithmetic is much quicker here than `to_cells`.
         world, (width, height) = self.world, self._roadmap.size
         dx, dy = point[0] - world.origin.x, point[1] - world.origin.y
         cos, sin = math.cos(world.origin.yaw), math.sin(world.origin.yaw)
         # Rounded, so that a centre or an edge stays one after the change of frame.
-        x = round((dx * cos + dy * sin) / world.resolution, 10)
-        y = round((dy * cos - dx * sin) / world.resolution, 10)
-        return attach(self._roadmap, (x, y)) if 0 <= x < width and 0 <= y < height else None
+        x = (dx * cos + dy * sin) / world.resolution + _SNAP - _SNAP
+        y = (dy * cos - dx * sin) / world.resolution + _SNAP - _SNAP
+        edge = 1e-9 if self._roadmap.radius == LEAST_RADIUS else 0  # a point fits on the very edge
+        inside = 0 <= x < width + edge and 0 <= y < height + edge
+        return attach(self._roadmap, (x, y)) if inside else None
 
     def _target(self, source: End, goal: End, cancel: CancelCheck | None) -> End | None:
         if goal.fits and goal.regions & source.regions:
@@ -159,15 +170,12 @@ class GridPlanner(Planner):
         roadmap, links = self._roadmap, list(source.outward)
         for target in targets:
             links += target.inward
-            # Two ends close together inside the margin need not leave it and come back.
-            room = min(source.room, target.room)
+            # Two ends close together need not go out to the roadmap and come back.
+            room = min(source.room, target.room, roadmap.roomy)
             if (
                 source.fits
-                and math.dist(source.point, target.point) <= 2 * roadmap.roomy
-                and roadmap.open_space
-                and roadmap.clearance.is_clear(
-                    np.array([source.point, target.point]), min(room, roadmap.roomy) + ROUNDING
-                )
+                and math.dist(source.point, target.point) <= max(2 * roadmap.roomy, 1)
+                and roadmap.clearance.segment_is_clear(source.point, target.point, room)
             ):
                 links.append((*source.point, *target.point, 0.0))
         return roadmap.routes(source.point, [target.point for target in targets], links, cancel)

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from spherobot_planners.arrays import CancelCheck, Floats, Point
@@ -47,7 +48,7 @@ class Planner(ABC):
 def checked_point(name: str, point: Any) -> Point:
     """`point` as two finite floats; `name` says in the message which point it is."""
     try:
-        x, y = point
+        x, y = point.tolist() if isinstance(point, np.ndarray) else point
         if math.isfinite(x) and math.isfinite(y):
             return float(x), float(y)
     except (TypeError, ValueError, OverflowError):

@@ -1,7 +1,5 @@
 """Exact distances to blocked cells. Everything here is measured in cells."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,15 +12,11 @@ ROUNDING = 1e-6
 """Cells by which a distance may fall short: an exact fit must survive the change of frame."""
 
 
-@dataclass(frozen=True, eq=False)
-class Clearance:
+class Clearance(_clearance.Probe):
     """Blocked cells as bits, by rows and by columns, laid out as `_bits.pxd` describes.
 
     An instance never changes, so a search can go on using one while the map moves on.
     """
-
-    rows: Words
-    columns: Words
 
     @classmethod
     def of(cls, blocked: Mask) -> "Clearance":
@@ -35,18 +29,16 @@ class Clearance:
     def at(self, points: Floats, limit: float) -> Floats:
         """The distance from each of the (N, 2) points, up to `limit`; 0 off the map."""
         distances = np.empty(len(points))
-        _clearance.distances(self.rows, self.columns, _pairs(points), limit, distances)
+        self._fill_distances(_pairs(points), limit, distances)
         return distances
 
     def is_clear(self, points: Floats, radius: float) -> bool:
         """Whether a polyline stays `radius` from every blocked cell, and touches none."""
-        return _clearance.polyline_is_clear(
-            self.rows, self.columns, _pairs(points), radius - ROUNDING
-        )
+        return self._polyline_is_clear(_pairs(points), radius - ROUNDING)
 
 
 def _pairs(points: Floats) -> Floats:
-    return np.ascontiguousarray(points, dtype=np.float64).reshape(len(points), 2)
+    return np.asarray(points, dtype=np.float64).reshape(len(points), 2)
 
 
 def _packed(blocked: Mask) -> Words:

@@ -1,0 +1,128 @@
+"""Planning time on Nav2's maps, in CPU time, interleaved with the PyPI package pyastar2d."""
+
+import contextlib
+import subprocess
+import sys
+import time
+from itertools import pairwise
+
+import numpy as np
+
+from benchmarks.common import data_folder, print_table
+from spherobot_planners import PlanningError, load_map, make_planner, order_goals
+from spherobot_planners.world.grid import OccupancyGrid
+
+MAPS = ("depot", "warehouse", "100by100_20")
+RADIUS = 0.2
+PAIRS = 100
+
+
+def map_file(name):
+    return data_folder() / "ros_maps" / "nav2" / f"{name}.yaml"
+
+
+def timed(function, *arguments, **keywords):
+    began = time.process_time()
+    result = function(*arguments, **keywords)
+    return 1000 * (time.process_time() - began), result
+
+
+class Peer:
+    """pyastar2d on the same inflated map, prepared before the clock starts."""
+
+    def __init__(self, grid):
+        from scipy import ndimage
+
+        try:
+            import pyastar2d
+        except ImportError:
+            raise SystemExit("This benchmark needs its peer: pip install pyastar2d") from None
+        self.search, self.grid = pyastar2d.astar_path, grid
+        centres = grid.to_map(np.indices(grid.cells.shape)[::-1].reshape(2, -1).T + 0.5)
+        free = (grid.clearance_at(centres, 2 * RADIUS) >= RADIUS).reshape(grid.cells.shape)
+        self.weights = np.where(free, 1, np.inf).astype(np.float32)
+        regions, _ = ndimage.label(free)
+        self.cells = np.argwhere(regions == np.bincount(regions[free]).argmax())
+
+    def time(self, start, goal):
+        return timed(self.search, self.weights, tuple(start), tuple(goal), allow_diagonal=True)[0]
+
+    def pairs(self, count):
+        """Cells in the largest free region, at least a quarter of the longer side apart."""
+        pairs = np.random.default_rng(0).choice(self.cells, (20 * count, 2))
+        apart = np.linalg.norm(pairs[:, 0] - pairs[:, 1], axis=1)
+        return pairs[apart >= max(self.weights.shape) / 4][:count]
+
+    def points(self, cells):
+        return self.grid.to_map(cells[:, ::-1] + 0.5)
+
+
+def query_row(name, peer):
+    bare = make_planner("smooth_astar", peer.grid, robot_radius=RADIUS, safety_margin=0)
+    default = make_planner("smooth_astar", peer.grid, robot_radius=RADIUS)
+    times = []
+    for pair in peer.pairs(PAIRS):
+        ends = peer.points(pair)
+        times.append([peer.time(*pair), timed(bare.plan, *ends)[0], timed(default.plan, *ends)[0]])
+    median, slow = np.percentile(times, [50, 95], axis=0)
+    return (
+        name,
+        *(f"{a:.3g} / {b:.3g}" for a, b in zip(median, slow, strict=True)),
+        (f"{median[0] / median[1]:.1f}"),
+    )
+
+
+def change_row(name, peer):
+    """Preparation, and a replan after a 0.5 m box appears half way along the path."""
+    grid = OccupancyGrid(peer.grid.cells, peer.grid.resolution, peer.grid.origin)
+    preparation, planner = timed(make_planner, "smooth_astar", grid, robot_radius=RADIUS)
+    numbers, side = np.arange(grid.cells.size).reshape(grid.cells.shape), int(0.5 / grid.resolution)
+
+    def replan(box, ends):
+        grid.set_obstacles(box)
+        with contextlib.suppress(PlanningError):  # the box may close the only way
+            planner.plan(*ends)
+
+    times = []
+    for pair in peer.pairs(PAIRS // 4):
+        grid.set_obstacles([])
+        points = planner.plan(*peer.points(pair)).points
+        middle = points[[(len(points) - 1) // 2, len(points) // 2]].mean(axis=0)
+        x, y = np.maximum(grid.to_cells(middle).astype(int) - side // 2, 0)
+        times.append(timed(replan, numbers[y : y + side, x : x + side], peer.points(pair))[0])
+    return name, preparation, np.median(times), peak_memory(name)
+
+
+def peak_memory(name):
+    """Megabytes of a new process that loads the map and prepares the planner."""
+    script = (
+        "import sys, spherobot_planners as s;"
+        "s.make_planner('smooth_astar', s.load_map(sys.argv[1]));"
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    )
+    command = [sys.executable, "-Wignore", "-c", script, map_file(name)]
+    return int(subprocess.check_output(command)) // 1024
+
+
+def tour_row(name, peer, goals=50):
+    planner = make_planner("smooth_astar", peer.grid, robot_radius=RADIUS)
+    points = peer.points(np.random.default_rng(1).choice(peer.cells, goals + 1))
+    matrix, costs = timed(planner.costs, points)
+    ordering, order = timed(order_goals, costs)
+    legs, _ = timed(lambda: [planner.plan(*points[[a, b]]) for a, b in pairwise([*order, 0])])
+    queries = sum(peer.time(*pair) for pair in peer.pairs(goals))
+    return name, matrix, ordering, legs, queries, (matrix + ordering + legs) / queries
+
+
+def main() -> None:
+    peers = {name: Peer(load_map(map_file(name))) for name in MAPS}
+    for row, header in (
+        (query_row, ["pyastar2d, median / p95 ms", "no margin", "default margin", "times faster"]),
+        (change_row, ["preparation ms", "median replan ms", "process MB"]),
+        (tour_row, ["matrix ms", "ordering ms", "legs ms", "50 pyastar2d queries ms", "ratio"]),
+    ):
+        print_table(["map", *header], (row(name, peer) for name, peer in peers.items()))
+
+
+if __name__ == "__main__":
+    main()

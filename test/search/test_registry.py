@@ -1,0 +1,87 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from geometry import clearance
+
+from spherobot_planners import InputError, make_planner
+from spherobot_planners.errors import UnknownPlanner
+from spherobot_planners.search.grid_planner import GridPlanner
+from spherobot_planners.search.registry import planner_ids
+from spherobot_planners.world.grid import OccupancyGrid
+
+OPEN = OccupancyGrid(np.zeros((5, 5)), 1.0)
+
+
+def test_an_unknown_planner_gets_a_suggestion():
+    with pytest.raises(UnknownPlanner, match="did you mean 'smooth_astar'"):
+        make_planner("smoth_astar", OPEN)
+
+
+@pytest.mark.parametrize("settings", [{"robot_radios": 1}, {"robot_radius": -1}])
+def test_a_bad_setting_is_named(settings):
+    with pytest.raises(InputError, match="robot_radius"):
+        make_planner("astar", OPEN, **settings)
+
+
+def test_a_file_name_in_place_of_a_map_is_refused():
+    with pytest.raises(InputError, match="load_map"):
+        make_planner("astar", "depot.yaml")
+
+
+@pytest.mark.parametrize("goal", [(np.nan, 1), (1, np.inf), (1,), "12", None, np.ones((2, 2))])
+def test_a_goal_that_is_not_two_finite_numbers_is_refused(goal):
+    with pytest.raises(InputError, match="goal"):
+        make_planner("astar", OPEN).plan((1, 1), goal)
+
+
+def test_another_package_can_register_a_planner(tmp_path, monkeypatch):
+    info = tmp_path / "extra-1.dist-info"
+    info.mkdir()
+    (info / "METADATA").write_text("Name: extra\nVersion: 1\n")
+    (info / "entry_points.txt").write_text(
+        "[spherobot.planners]\nmine = spherobot_planners.search.astar:AStar\nlost = nowhere:Lost\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    assert {"astar", "mine"} <= set(planner_ids())
+    assert make_planner("mine", OPEN).plan((0.5, 0.5), (3.5, 0.5)).length == 3
+    with pytest.raises(InputError, match="'lost' cannot be loaded"):
+        make_planner("lost", OPEN)
+
+
+def breadth_first(free, start, goal):
+    parents, queue = {start: start}, [start]
+    for x, y in queue:
+        for cell in ((x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1)):
+            if cell not in parents and free[cell[::-1]]:
+                parents[cell] = x, y
+                queue.append(cell)
+    cells = [goal]
+    while cells[-1] != start:
+        cells.append(parents[cells[-1]])
+    return np.array(cells[::-1])
+
+
+def test_a_planner_that_brings_only_a_cell_search_gets_through_narrow_doors():
+    class BreadthFirst(GridPlanner):
+        def _shape(self, route, cancel):
+            return self._roadmap.smoothed(self._searched_again(route, breadth_first))
+
+    cells = np.zeros((40, 60), dtype=bool)
+    cells[:25, 30] = cells[33:, 30] = True
+    grid = OccupancyGrid(cells, 0.05)
+    path = BreadthFirst(grid).plan((0.1, 0.4), (2.6, 0.4))
+    assert clearance(grid, path.points[1:]) == pytest.approx(0.2)
+    expected = make_planner("smooth_astar", grid).plan((0.1, 0.4), (2.6, 0.4))
+    assert path.length == pytest.approx(expected.length, rel=0.02)
+
+
+def test_planning_imports_no_heavy_library():
+    script = (
+        "import sys; from spherobot_planners import make_planner;"
+        "from spherobot_planners.world.grid import OccupancyGrid;"
+        "make_planner('smooth_astar', OccupancyGrid([[0, 0]], 1)).plan((0.5, 0.5), (1.5, 0.5));"
+        "print(*{'scipy', 'shapely', 'matplotlib'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""
