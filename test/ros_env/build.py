@@ -1,0 +1,144 @@
+"""Builds the environment in which the ROS tests run on a machine without ROS.
+
+    python test/ros_env/build.py FOLDER
+
+FOLDER becomes a virtual environment with Jazzy's real rclpy, the interfaces in `interfaces/` and
+the `tf2_ros` stand-in. Every other library comes from the Python that runs this script.
+Steps whose inputs have not changed are not repeated.
+"""
+
+import hashlib
+import os
+import platform
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import venv
+from collections.abc import Callable
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+PYTHONS_WITH_WHEELS = [(3, 10), (3, 11), (3, 12), (3, 13)]
+
+MANIFEST = """<package format="3">
+  <name>{name}</name>
+  <version>0.0.0</version>
+  <description>The few definitions that Spherobot's tests need</description>
+  <maintainer email="maintainers@spherobot.invalid">Spherobot contributors</maintainer>
+  <license>MIT</license>
+  <member_of_group>rosidl_interface_packages</member_of_group>
+</package>
+"""
+
+
+def ros_is_installed() -> bool:
+    """Whether the shell has sourced a ROS installation, which the tests then use as it is."""
+    return "ROS_DISTRO" in os.environ
+
+
+def why_no_wheels() -> str | None:
+    if (platform.system(), platform.machine()) != ("Linux", "x86_64"):
+        return f"PyPI has no rclpy for {platform.system()} on {platform.machine()}"
+    if sys.version_info[:2] not in PYTHONS_WITH_WHEELS:
+        return f"PyPI has no rclpy for Python {platform.python_version()}"
+    return None
+
+
+def run(*command: str | Path, **variables: str) -> str:
+    """Runs a command, and shows what it printed only if it fails."""
+    done = subprocess.run(
+        command,
+        env=os.environ | variables,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    if done.returncode:
+        sys.exit(f"{done.stdout}\nThe ROS test environment is broken: {command[0]} failed.")
+    return done.stdout.strip()
+
+
+class Environment:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.python = folder / "bin" / "python"
+        self.packages = folder / "lib" / f"python{sysconfig.get_python_version()}" / "site-packages"
+
+    def build(self) -> None:
+        self.once("wheels", [HERE / "requirements.txt"], self.install_wheels)
+        self.once("interfaces", sorted(HERE.glob("interfaces/**/*.*")), self.compile_interfaces)
+        self.add_python_paths()
+        run(self.python, "-c", "import rclpy.action, nav2_msgs.action, tf2_ros")
+
+    def once(self, name: str, inputs: list[Path], step: Callable[[], None]) -> None:
+        digest = hashlib.sha256(f"{sys.version} {self.folder}".encode())
+        for file in inputs:
+            digest.update(file.name.encode() + file.read_bytes())
+        stamp = self.folder / f".{name}"
+        if not stamp.exists() or stamp.read_text() != digest.hexdigest():
+            print(f"ROS test environment: preparing {name} in {self.folder}", flush=True)
+            step()
+            stamp.write_text(digest.hexdigest())
+
+    def install_wheels(self) -> None:
+        if self.folder.exists() and not (self.folder / "pyvenv.cfg").exists():
+            sys.exit(f"{self.folder} exists and is not a virtual environment; name another folder.")
+        venv.create(self.folder, clear=True, symlinks=True, with_pip=True)
+        (self.folder / "COLCON_IGNORE").touch()
+        run(self.python, "-m", "pip", "install", "--no-compile", "-r", HERE / "requirements.txt")
+
+    def compile_interfaces(self) -> None:
+        self.correct_include_folders()
+        for definitions in sorted(HERE.glob("interfaces/*_msgs")):
+            with tempfile.TemporaryDirectory() as scratch:
+                self.compile_package(definitions, Path(scratch))
+
+    def correct_include_folders(self) -> None:
+        """The wheels name the Python and numpy headers of the machine that built them."""
+        numpy = run(self.python, "-c", "import numpy; print(numpy.get_include())")
+        for export in self.folder.glob("share/*/cmake/*_pyExport.cmake"):
+            text = re.sub(r'[^";]*/numpy/_?core/include', numpy, export.read_text())
+            export.write_text(
+                re.sub(r'[^";]*/include/python3\.\d+', sysconfig.get_path("include"), text)
+            )
+
+    def compile_package(self, definitions: Path, scratch: Path) -> None:
+        shutil.copy(HERE / "interfaces" / "CMakeLists.txt", scratch)
+        (scratch / "package.xml").write_text(MANIFEST.format(name=definitions.name))
+        options = {
+            "PACKAGE": definitions.name,
+            "DEFINITIONS": definitions,
+            "BUILD_TESTING": "OFF",
+            "CMAKE_C_FLAGS": "-O0",
+            "CMAKE_CXX_FLAGS": "-O0",
+            "CMAKE_INSTALL_PREFIX": self.folder,
+            "Python3_EXECUTABLE": self.python,
+        }
+        prefixes = {"AMENT_PREFIX_PATH": str(self.folder), "CMAKE_PREFIX_PATH": str(self.folder)}
+        build = scratch / "build"
+        defines = [f"-D{name}={value}" for name, value in options.items()]
+        run("cmake", "-G", "Ninja", "-S", scratch, "-B", build, *defines, **prefixes)
+        run("ninja", "-C", build, "-j", str(os.cpu_count()), "install", **prefixes)
+
+    def add_python_paths(self) -> None:
+        shutil.copytree(HERE / "stand_ins", self.packages, dirs_exist_ok=True)
+        (self.packages / "spherobot_tests.pth").write_text(
+            f"import site; site.addsitedir({sysconfig.get_path('purelib')!r})\n"
+            f"import os; os.environ.setdefault('AMENT_PREFIX_PATH', {str(self.folder)!r})\n"
+            # By default DDS calls out to the whole network, and a test could drive a real robot.
+            "import os; os.environ['ROS_AUTOMATIC_DISCOVERY_RANGE'] = 'LOCALHOST'\n"
+        )
+
+
+def main() -> None:
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    if not ros_is_installed() and not why_no_wheels():
+        Environment(Path(sys.argv[1]).resolve()).build()
+
+
+if __name__ == "__main__":
+    main()
