@@ -16,10 +16,11 @@ function drawWalkers(pen, view, run, now) {
 
 function drawTracks(pen, view, run, now) {
   const [{ t, rows }] = run.tracksAround(now.t);
+  const age = now.t - t;
   for (const [x, y, vx, vy, radius, sigma, sigmaRate] of rows) {
-    const place = (ahead) => view.toPixels(x + vx * (now.t - t + ahead), y + vy * (now.t - t + ahead));
+    const place = (ahead) => view.toPixels(x + vx * (age + ahead), y + vy * (age + ahead));
     for (const ahead of PREDICTION_TIMES) {
-      const reach = radius + sigma + sigmaRate * ahead;
+      const reach = radius + sigma + sigmaRate * (age + ahead);
       disc(pen, ...place(ahead), reach * view.scale, `${COLOUR.track}16`);
     }
     disc(pen, ...place(0), Math.max(radius * view.scale, 4), "transparent");
