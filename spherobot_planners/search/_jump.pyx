@@ -4,6 +4,7 @@
 cimport cython
 from libc.math cimport INFINITY, M_SQRT2, fabs
 from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memset
 from libcpp.queue cimport priority_queue
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
@@ -17,15 +18,21 @@ from spherobot_planners.world._bits cimport (
 cdef enum:
     # Layers of bits. A scan halts at a wall, at a cell with links, and just past a corner.
     WALLS, LINKED, HALT_UP, HALT_DOWN
-    DIAGONAL_RUN = 32  # steps after which a diagonal waits its turn in the queue again
+    DIAGONAL_RUN = 64  # a diagonal waits its turn in the queue again at multiples of this column
     CANCEL_EVERY = 16384
 
 cdef struct Node:
     Spot at
     double cost
     int parent, first_link, slot
+    int sweeps[4]  # where the jumps along each diagonal begin, once they are known
     signed char dx, dy  # the last step on the way here; none after a link
     char done, wanted
+
+cdef struct Jump:
+    int target  # -1 ends a list
+    signed char dx, dy
+    double cost
 
 cdef struct Link:
     int source, target, next
@@ -50,7 +57,10 @@ cdef inline void mark_halts(const Plane** layer, int y, int i) noexcept nogil:
 @cython.final
 @cython.auto_pickle(False)
 cdef class Graph:
-    """Nodes are found by position. Those that one search adds are dropped when it ends."""
+    """Nodes are found by position. Searches run inside `with graph.extended(links)`.
+
+    They share the nodes and jumps that they find, which are dropped when the block ends.
+    """
 
     cdef object storage
     cdef Bits layers[4]
@@ -58,7 +68,9 @@ cdef class Graph:
     cdef const Plane* columns[4]
     cdef vector[Node] nodes
     cdef vector[Link] links
-    cdef vector[int] table, reached
+    cdef vector[Jump] jumps
+    cdef vector[int] table, reached, swept
+    cdef size_t lasting_nodes, lasting_links
     cdef priority_queue[pair[double, int]] queue
     cdef Spot low, high  # the box round the goals
 
@@ -89,30 +101,37 @@ cdef class Graph:
                 end[i, 1] = self.linked_node(Spot(links[i, 2], links[i, 3]))
                 self.link(end[i, 0], end[i, 1], links[i, 4])
                 self.link(end[i, 1], end[i, 0], links[i, 4])
+        self.lasting_nodes, self.lasting_links = self.nodes.size(), self.links.size()
         return ends
 
     def node_at(self, double x, double y):
         """The node of a link's end, or -1."""
         return self.table[self.slot_of(Spot(x, y))]
 
-    def routes(self, start, goals, one_way_links, cancel):
+    def extended(self, one_way_links):
+        cdef int node
+        for x0, y0, x1, y1, penalty in one_way_links:
+            node = self.linked_node(Spot(x0, y0))
+            self.link(node, self.linked_node(Spot(x1, y1)), penalty)
+        return self
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.roll_back(self.lasting_nodes, self.lasting_links)
+
+    def routes(self, start, goals, check_cancel):
         """Rows of (x, y, whether reached by grid steps) from `start` to each goal, or None."""
-        cdef size_t node_count = self.nodes.size(), link_count = self.links.size()
-        cdef int node, wanted
-        try:
-            for x0, y0, x1, y1, penalty in one_way_links:
-                node = self.linked_node(Spot(x0, y0))
-                self.link(node, self.linked_node(Spot(x1, y1)), penalty)
-            targets = [self.linked_node(Spot(x, y)) for x, y in goals]
-            wanted = self.aim_at(targets)
-            self.reach(self.node(Spot(start[0], start[1])), -1, 0, 0, 0)
-            while wanted and not self.queue.empty():
-                cancel()
-                with nogil:
-                    wanted = self.search(wanted)
-            return [self.route(node) if self.nodes[node].done else None for node in targets]
-        finally:
-            self.roll_back(node_count, link_count)
+        self.forget_costs()
+        targets = [self.node(Spot(x, y)) for x, y in goals]
+        cdef int node, wanted = self.aim_at(targets)
+        self.reach(self.node(Spot(start[0], start[1])), -1, 0, 0, 0)
+        while wanted and not self.queue.empty():
+            check_cancel()
+            with nogil:
+                wanted = self.search(wanted)
+        return [self.route(node) if self.nodes[node].done else None for node in targets]
 
     cdef int aim_at(self, list targets) except -1:
         cdef Node* node
@@ -144,7 +163,7 @@ cdef class Graph:
     cdef int expand(self, int index) except -1 nogil:
         cdef Node node = self.nodes[index]
         cdef int link = node.first_link, x = <int>node.at.x, y = <int>node.at.y, a, b
-        cdef int dx = node.dx, dy = node.dy
+        cdef int dx = node.dx, dy = node.dy, side
         while link >= 0:
             self.reach(self.links[link].target, index, node.cost + self.links[link].cost, 0, 0)
             link = self.links[link].next
@@ -152,26 +171,44 @@ cdef class Graph:
             return 0
         if dx == 0 and dy == 0:
             for a in range(-1, 2, 2):
-                self.straight(index, x, y, a, 0, node.cost)
-                self.straight(index, x, y, 0, a, node.cost)
+                self.straight(index, a, 0)
+                self.straight(index, 0, a)
                 for b in range(-1, 2, 2):
-                    self.diagonal(index, x, y, a, b, node.cost)
+                    self.diagonal(index, a, b)
         elif dx and dy:
-            self.straight(index, x, y, dx, 0, node.cost)
-            self.straight(index, x, y, 0, dy, node.cost)
-            self.diagonal(index, x, y, dx, dy, node.cost)
+            self.straight(index, dx, 0)
+            self.straight(index, 0, dy)
+            self.diagonal(index, dx, dy)
         else:
-            self.straight(index, x, y, dx, dy, node.cost)
-            for link in range(-1, 2, 2):
-                a, b = link * dy, link * dx
+            self.straight(index, dx, dy)
+            for side in range(-1, 2, 2):
+                a, b = side * dy, side * dx
                 if self.is_wall(x + a - dx, y + b - dy) and not self.is_wall(x + a, y + b):
-                    self.straight(index, x, y, a, b, node.cost)
-                    self.diagonal(index, x, y, a + dx, b + dy, node.cost)
+                    self.straight(index, a, b)
+                    self.diagonal(index, a + dx, b + dy)
         return 0
 
-    cdef inline int straight(
-        self, int parent, int x, int y, int dx, int dy, double cost
-    ) except -1 nogil:
+    cdef inline int straight(self, int index, int dx, int dy) except -1 nogil:
+        if self.scan(<int>self.nodes[index].at.x, <int>self.nodes[index].at.y, dx, dy, 0):
+            self.take(index, self.jumps.back())
+            self.jumps.pop_back()
+        return 0
+
+    cdef int diagonal(self, int index, int dx, int dy) except -1 nogil:
+        cdef int way = (dx > 0) + 2 * (dy > 0), i = self.nodes[index].sweeps[way]
+        if i < 0:
+            self.swept.push_back(index)
+            i = self.jumps.size()
+            self.nodes[index].sweeps[way] = i
+            self.sweep(<int>self.nodes[index].at.x, <int>self.nodes[index].at.y, dx, dy)
+            self.jumps.push_back(Jump(-1, 0, 0, 0))
+        while self.jumps[i].target >= 0:
+            self.take(index, self.jumps[i])
+            i += 1
+        return 0
+
+    cdef inline int scan(self, int x, int y, int dx, int dy, double cost) except -1 nogil:
+        """Add the jump straight ahead of a cell; return whether there is one."""
         cdef const Plane** layer = &self.rows[0] if dx else &self.columns[0]
         cdef int line = y if dx else x, place = x if dx else y, halt
         if dx + dy > 0:
@@ -181,20 +218,27 @@ cdef class Graph:
         if is_set(layer[WALLS], halt, line):
             return 0
         cdef int steps = (halt - place) * (dx + dy)
-        cdef int index = self.node(Spot(x + dx * steps + 0.5, y + dy * steps + 0.5))
-        return self.reach(index, parent, cost + steps, dx, dy)
+        cdef int target = self.node(Spot(x + dx * steps + 0.5, y + dy * steps + 0.5))
+        self.jumps.push_back(Jump(target, dx, dy, cost + steps))
+        return 1
 
-    cdef int diagonal(self, int parent, int x, int y, int dx, int dy, double cost) except -1 nogil:
-        cdef int step
+    cdef int sweep(self, int x, int y, int dx, int dy) except -1 nogil:
+        """Add the jumps that go some way along a diagonal, and then straight."""
+        cdef int step, target
         for step in range(1, DIAGONAL_RUN + 1):
             if self.is_wall(x + dx, y) or self.is_wall(x, y + dy) or self.is_wall(x + dx, y + dy):
                 break
-            x, y, cost = x + dx, y + dy, cost + M_SQRT2
-            if step == DIAGONAL_RUN or is_set(self.rows[LINKED], x, y):
-                return self.reach(self.node(Spot(x + 0.5, y + 0.5)), parent, cost, dx, dy)
-            self.straight(parent, x, y, dx, 0, cost)
-            self.straight(parent, x, y, 0, dy, cost)
+            x, y = x + dx, y + dy
+            if x % DIAGONAL_RUN == 0 or is_set(self.rows[LINKED], x, y):
+                target = self.node(Spot(x + 0.5, y + 0.5))
+                self.jumps.push_back(Jump(target, dx, dy, step * M_SQRT2))
+                break
+            self.scan(x, y, dx, 0, step * M_SQRT2)
+            self.scan(x, y, 0, dy, step * M_SQRT2)
         return 0
+
+    cdef inline int take(self, int index, Jump jump) except -1 nogil:
+        return self.reach(jump.target, index, self.nodes[index].cost + jump.cost, jump.dx, jump.dy)
 
     cdef inline int reach(self, int index, int parent, double cost, int dx, int dy) except -1 nogil:
         cdef Node* node = &self.nodes[index]
@@ -213,7 +257,7 @@ cdef class Graph:
     cdef route(self, int index):
         cdef vector[double] out
         cdef Node node
-        cdef Spot before
+        cdef const Spot* before
         cdef double run
         cdef bint stepped
         while index >= 0:
@@ -221,7 +265,7 @@ cdef class Graph:
             index, stepped = node.parent, node.dx or node.dy
             add_row(out, node.at.x, node.at.y, stepped)
             if stepped:  # diagonally first, then straight
-                before = self.nodes[index].at
+                before = &self.nodes[index].at
                 run = fabs(fabs(node.at.x - before.x) - fabs(node.at.y - before.y))
                 if run and before.x != node.at.x and before.y != node.at.y:
                     add_row(out, node.at.x - run * node.dx, node.at.y - run * node.dy, True)
@@ -253,8 +297,11 @@ cdef class Graph:
         cdef int slot = self.slot_of(at), index = self.table[slot]
         if index >= 0:
             return index
-        self.table[slot] = self.nodes.size()
-        self.nodes.push_back(Node(at, INFINITY, -1, -1, slot, 0, 0, False, False))
+        self.nodes.resize(self.nodes.size() + 1)  # zeroed
+        self.table[slot] = self.nodes.size() - 1
+        cdef Node* node = &self.nodes.back()
+        node.at, node.cost, node.parent, node.first_link, node.slot = at, INFINITY, -1, -1, slot
+        memset(node.sweeps, -1, sizeof(node.sweeps))
         if 3 * self.nodes.size() > self.table.size():
             self.table.assign(2 * self.table.size(), -1)
             for index in range(<int>self.nodes.size()):
@@ -283,14 +330,23 @@ cdef class Graph:
         self.nodes[source].first_link = self.links.size() - 1
         return 0
 
-    cdef void roll_back(self, size_t node_count, size_t link_count) noexcept nogil:
+    cdef void forget_costs(self) noexcept nogil:
         cdef Node* node
-        cdef int index, x, y
+        cdef int index
         for index in self.reached:
             node = &self.nodes[index]
             node.cost, node.parent, node.done, node.wanted = INFINITY, -1, False, False
         self.reached.clear()
         self.queue = priority_queue[pair[double, int]]()
+
+    cdef void roll_back(self, size_t node_count, size_t link_count) noexcept nogil:
+        cdef Node* node
+        cdef int index, x, y
+        self.forget_costs()
+        for index in self.swept:
+            memset(self.nodes[index].sweeps, -1, sizeof(self.nodes[index].sweeps))
+        self.swept.clear()
+        self.jumps.clear()
         while self.links.size() > link_count:
             self.nodes[self.links.back().source].first_link = self.links.back().next
             self.links.pop_back()

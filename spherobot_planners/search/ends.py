@@ -45,6 +45,15 @@ def attach(roadmap: Roadmap, point: Point) -> End:
     return End(point, room, fits, links, frozenset(roadmap.region(line[-1]) for line in lines))
 
 
+def shortcut(roadmap: Roadmap, start: End, goal: End) -> list[Link]:
+    """A link for two ends so close together that they need not go out to the roadmap and back."""
+    if not start.fits or math.dist(start.point, goal.point) > max(2 * roadmap.roomy, 1):
+        return []
+    room = min(start.room, goal.room, roadmap.roomy)
+    clear = roadmap.clearance.segment_is_clear(start.point, goal.point, room)
+    return [(*start.point, *goal.point, 0.0)] if clear else []
+
+
 def nearest_reachable(
     roadmap: Roadmap, start: End, goal: Point, tolerance: float, cancel: CancelCheck | None
 ) -> End | None:

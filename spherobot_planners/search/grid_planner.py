@@ -3,14 +3,14 @@
 import math
 import threading
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spherobot_planners import errors
 from spherobot_planners.arrays import CancelCheck, Floats, Indices, Mask, Point
-from spherobot_planners.search.ends import End, attach, nearest_reachable
+from spherobot_planners.search.ends import End, attach, nearest_reachable, shortcut
 from spherobot_planners.search.path import Path
 from spherobot_planners.search.planner import (
     Planner,
@@ -49,7 +49,10 @@ class GridPlanner(Planner):
 
     @abstractmethod
     def _shape(self, route: Floats, cancel: CancelCheck | None) -> Floats:
-        """The final (N, 2) points, in cells, from a route as `Roadmap.routes` gives it."""
+        """The final (N, 2) points, in cells, from the cheapest route.
+
+        A route's rows are x, y, and 1 if the point is reached by steps over free cells.
+        """
 
     def _rough_shape(self, route: Floats) -> Floats:
         """A quick stand-in for `_shape`, of nearly the same length."""
@@ -70,7 +73,7 @@ class GridPlanner(Planner):
             if start == goal:
                 return Path(np.array([start, goal]))
             target = self._target(source, wanted, cancel)
-            route = self._routes(source, [target], cancel)[0] if target else None
+            route = self._route(source, target, cancel) if target else None
             if target is None or route is None:
                 raise self._unreachable(start, goal, wanted)
             cells = self._shape(route, cancel)
@@ -93,25 +96,24 @@ class GridPlanner(Planner):
             self._roadmap.update(self.world.clearance)
             attached = (self._attach((x, y)) for x, y in places.tolist())
             ends = {i: end for i, end in enumerate(attached) if end}
-            moved: dict[tuple[int, object], End | None] = {}
-            # A search serves both directions. Outermost first, so that each covers less ground.
-            for i in _outermost_first(ends):
-                source, targets = ends[i], {}
-                for j, end in ends.items():
-                    if source.regions and j != i and costs[i, j] == np.inf:
-                        key = j, source.regions
-                        if key not in moved:
-                            moved[key] = self._target(source, end, cancel)
-                        if target := moved[key]:
-                            targets[j] = target
-                routes = self._routes(source, list(targets.values()), cancel)
-                for j, route in zip(targets, routes, strict=True):
-                    if route is not None:
-                        costs[i, j] = Path(self._rough_shape(route)).length * self.world.resolution
-                        if source.fits and targets[j] is ends[j]:
-                            costs[j, i] = costs[i, j]
+            trips = self._trips(ends, cancel)
+            links = {link for end in ends.values() for link in end.outward}
+            for i, targets in trips.items():
+                for target in targets.values():
+                    links.update(shortcut(self._roadmap, ends[i], target))
+            arrivals = {end.point: end for targets in trips.values() for end in targets.values()}
+            links.update(link for end in arrivals.values() for link in end.inward)
+            with self._roadmap.graph.extended(sorted(links)) as graph:
+                for i, targets in trips.items():
+                    goals = [target.point for target in targets.values()]
+                    routes = graph.routes(ends[i].point, goals, lambda: stop_if_cancelled(cancel))
+                    for j, route in zip(targets, routes, strict=True):
+                        if route is not None:
+                            costs[i, j] = Path(self._rough_shape(route)).length
+                            if ends[i].fits and targets[j] is ends[j]:
+                                costs[j, i] = costs[i, j]
         np.fill_diagonal(costs, 0)
-        return costs
+        return costs * self.world.resolution
 
     def is_clear(self, points: ArrayLike) -> bool:
         """Whether the route keeps the radius; it may begin nearer if it leads away from there."""
@@ -164,21 +166,27 @@ class GridPlanner(Planner):
             return None
         return nearest_reachable(self._roadmap, source, goal.point, tolerance, cancel)
 
-    def _routes(
-        self, source: End, targets: Sequence[End], cancel: CancelCheck | None
-    ) -> list[Floats | None]:
-        roadmap, links = self._roadmap, list(source.outward)
-        for target in targets:
-            links += target.inward
-            # Two ends close together need not go out to the roadmap and come back.
-            room = min(source.room, target.room, roadmap.roomy)
-            if (
-                source.fits
-                and math.dist(source.point, target.point) <= max(2 * roadmap.roomy, 1)
-                and roadmap.clearance.segment_is_clear(source.point, target.point, room)
-            ):
-                links.append((*source.point, *target.point, 0.0))
-        return roadmap.routes(source.point, [target.point for target in targets], links, cancel)
+    def _route(self, source: End, target: End, cancel: CancelCheck | None) -> Floats | None:
+        links = source.outward + target.inward + shortcut(self._roadmap, source, target)
+        with self._roadmap.graph.extended(links) as graph:
+            return graph.routes(source.point, [target.point], lambda: stop_if_cancelled(cancel))[0]
+
+    def _trips(self, ends: dict[int, End], cancel: CancelCheck | None) -> dict[int, dict[int, End]]:
+        """For each end, the others to search for. Where it can, a search serves both directions."""
+        trips: dict[int, dict[int, End]] = {}
+        targets: dict[tuple[int, object], End | None] = {}
+        for i in _outermost_first(ends):  # so that later searches cover less ground
+            stop_if_cancelled(cancel)
+            source, trips[i] = ends[i], {}
+            for j, end in ends.items():
+                served = end.fits and j in trips and trips[j].get(i) is source
+                if source.regions and j != i and not served:
+                    key = j, source.regions
+                    if key not in targets:
+                        targets[key] = self._target(source, end, cancel)
+                    if target := targets[key]:
+                        trips[i][j] = target
+        return trips
 
     def _occupied(self, name: str, point: Point, end: End) -> str:
         if end.room == 0:

@@ -20,4 +20,5 @@ class Path:
     @property
     def length(self) -> float:
         """Metres."""
-        return float(np.hypot(*np.diff(self.points, axis=0).T).sum())
+        steps = np.subtract(self.points[1:], self.points[:-1]).reshape(-1, 2)
+        return float(np.hypot(steps[:, 0], steps[:, 1]).sum())

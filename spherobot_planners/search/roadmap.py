@@ -1,15 +1,14 @@
 """Where a robot of one size can drive on a grid. Everything here is measured in cells."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from spherobot_planners.arrays import CancelCheck, Floats, Mask, Point
+from spherobot_planners.arrays import Floats, Mask, Point
 from spherobot_planners.search import _jump, _narrows, _smoothing, _walls
-from spherobot_planners.search.planner import stop_if_cancelled
 from spherobot_planners.world.clearance import ROUNDING, Clearance, Words
 
 Link = tuple[float, ...]
@@ -37,7 +36,7 @@ class Roadmap:
         self.open_space = math.hypot(self.roomy + 0.7072, 0.5) if self.roomy > 0.5 else 0.0
         self.clearance = clearance
         self._layers = _layers_like(clearance.rows), _layers_like(clearance.columns)
-        self._graph = _jump.Graph(*self._layers)
+        self.graph = _jump.Graph(*self._layers)
         self._saddles, self._links = np.empty((0, 2)), np.empty((0, 5))
         self._rebuild(np.zeros(2), np.array(self.size))
 
@@ -61,7 +60,7 @@ class Roadmap:
         region = self.regions.of_centre(*point)
         if region >= 0:
             return region
-        node = self._graph.node_at(*point)
+        node = self.graph.node_at(*point)
         return self.regions.of_node(node) if node >= 0 else point
 
     def links_along(self, line: Sequence[Point]) -> list[Link]:
@@ -76,19 +75,6 @@ class Roadmap:
         bits = self.clearance
         return _narrows.ascent(bits.rows, bits.columns, *point, self.open_space)
 
-    def routes(
-        self,
-        start: Point,
-        goals: Sequence[Point],
-        links: Iterable[Link],
-        cancel: CancelCheck | None,
-    ) -> list[Floats | None]:
-        """The cheapest route to each goal, in one search that may also use one-way `links`.
-
-        A route's rows are x, y, and 1 if the point is reached by steps over free cells.
-        """
-        return self._graph.routes(start, goals, links, lambda: stop_if_cancelled(cancel))
-
     def smoothed(self, points: Floats, rough: bool = False) -> Floats:
         """A drivable line, pulled taut where it has room. `rough` stops at one round."""
         bits, rounds = self.clearance, 1 if rough else 8
@@ -101,10 +87,10 @@ class Roadmap:
         for axis, blocked in enumerate((self.clearance.columns, self.clearance.rows)):
             first, last = int(low[axis]), min(int(high[axis]), self.size[axis] - 1)
             _walls.inflate(blocked, self._layers[1 - axis][0], self.roomy, first + 1, last + 1)
-            self._graph.walls_changed(axis == 0, first, last)
+            self.graph.walls_changed(axis == 0, first, last)
         if self.open_space:  # otherwise every cell that is not blocked is free
             self._rebridge(low, high)
-        nodes = self._graph.set_links(self._links)
+        nodes = self.graph.set_links(self._links)
         self.regions = _walls.Regions(self._layers[0][0], self._links, nodes)
 
     def _rebridge(self, low: Floats, high: Floats) -> None:
