@@ -7,6 +7,7 @@ from setuptools import Extension, find_packages, setup
 
 PLANNERS = {
     "astar": "spherobot_planners.search.astar:AStar",
+    "energy_astar": "spherobot_planners.search.energy_astar:EnergyAStar",
     "smooth_astar": "spherobot_planners.search.smooth_astar:SmoothAStar",
 }
 
@@ -58,7 +59,8 @@ setup(
         "shapely>=2.0",
     ],
     extras_require={
-        "test": ["pytest", "hypothesis"],
+        "geotiff": ["rasterio>=1.3"],
+        "test": ["pytest", "hypothesis", "rasterio>=1.3"],
         "dev": ["Cython>=3.0", "setuptools>=64", "mypy", "ruff", "types-PyYAML"],
     },
     entry_points={

@@ -9,6 +9,7 @@ __path__ = extend_path(__path__, __name__)
 
 _HOMES = {
     "load_map": "world.map_file",
+    "load_terrain": "world.terrain_file",
     "make_planner": "search.registry",
     "order_goals": "tour.ordering",
     "SpherobotError": "errors",

@@ -51,6 +51,34 @@ class Obstructed(NoPath):
     PREFIX = "blocked by something that is not on the map"
 
 
+class StartOnNoData(StartOccupied):
+    """The terrain has no height at the start."""
+
+
+class GoalOnNoData(GoalOccupied):
+    """The terrain has no height at the goal."""
+
+
+class StartTooSteep(StartOccupied):
+    """The ground at the start is steeper than allowed."""
+
+
+class GoalTooSteep(GoalOccupied):
+    """The ground at the goal is steeper than allowed."""
+
+
+class BeyondCliff(NoPath):
+    """Every way to the goal is too steep."""
+
+
+class BeyondNoData(NoPath):
+    """Every way to the goal crosses cells that have no height."""
+
+
+class BeyondBattery(NoPath):
+    """The battery does not hold enough for the goal."""
+
+
 class PlanningTimeout(PlanningError):
     """The planner gave no answer in time."""
 

@@ -21,6 +21,18 @@ class RobotProfile(Settings):
     max_accel: float = setting(1.5, "Hardest acceleration and braking.", "m/s2", 0.01, 50.0)
     max_yaw_accel: float = setting(4.0, "Hardest change of turn rate.", "rad/s2", 0.01, 100.0)
     max_lean: float = setting(0.35, "Farthest sideways lean of a pendulum drive.", "rad", 0.05, 1.2)
+    efficiency: float = setting(0.6, "Share of the motor's draw that becomes work.", "", 0.01, 1)
+    idle_power: float = setting(0.0, "Draw of everything but the motor.", "W", 0.0, 1e4)
+    shell_mass: float = setting(1.0, "Pendulum drive: mass of the shell.", "kg", 0.001, 1e4)
+    pendulum_mass: float = setting(3.0, "Pendulum drive: mass of the pendulum.", "kg", 0.001, 1e4)
+    pendulum_arm: float = setting(0.15, "Pendulum drive: length of its arm.", "m", 0.001, 5.0)
+    rolling_arm: float = setting(0.05, "Pendulum drive: arm of rolling resistance.", "m", 0, 1)
+    mass: float = setting(4.0, "Wheeled drive: mass of the whole robot.", "kg", 0.001, 1e4)
+    wheel_radius: float = setting(0.04, "Wheeled drive: radius of a wheel.", "m", 0.001, 5.0)
+    rolling_resistance: float = setting(0.1, "Wheeled drive: drag over weight.", "", 0.001, 1)
+    grip: float = setting(0.7, "Wheeled drive: friction, which limits the slope.", "", 0.01, 3)
+    efficiency_table: tuple[tuple[float, float], ...] = ()
+    """Pairs of rising torque in N m and efficiency. If there are any, they replace `efficiency`."""
 
     @property
     def turning_radius(self) -> float:
@@ -32,6 +44,23 @@ class RobotProfile(Settings):
         for least, most in (("min_speed", "max_speed"), ("min_yaw_rate", "max_yaw_rate")):
             if getattr(self, least) > getattr(self, most):
                 raise InputError(f"{least} must not be above {most} ({getattr(self, most)})")
+        object.__setattr__(self, "efficiency_table", _checked_table(self.efficiency_table))
+
+
+def _checked_table(table: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    try:
+        rows = sorted((float(torque), float(share)) for torque, share in table)
+    except (TypeError, ValueError):
+        raise InputError("efficiency_table must be pairs of torque and efficiency") from None
+    for torque, share in rows:
+        if not (0 <= torque < math.inf and 0.01 <= share <= 1):
+            raise InputError(
+                "efficiency_table needs torques from 0 and efficiencies from 0.01 to 1, "
+                f"not {share:g} at {torque:g} N m"
+            )
+    if len(dict(rows)) < len(rows):
+        raise InputError("efficiency_table gives one torque twice")
+    return tuple(rows)
 
 
 PROFILES = {

@@ -6,6 +6,7 @@ from typing import Any
 from spherobot_planners.errors import InputError, UnknownPlanner
 from spherobot_planners.search.planner import Planner
 from spherobot_planners.settings import unknown_name
+from spherobot_planners.world.terrain import Terrain
 
 DEFAULT_PLANNER = "smooth_astar"
 ENTRY_POINT_GROUP = "spherobot.planners"
@@ -13,6 +14,7 @@ ENTRY_POINT_GROUP = "spherobot.planners"
 # Listed here as well as in setup.py, so that they are found in a tree that is not installed.
 BUILT_IN = {
     "astar": "spherobot_planners.search.astar:AStar",
+    "energy_astar": "spherobot_planners.search.energy_astar:EnergyAStar",
     "smooth_astar": "spherobot_planners.search.smooth_astar:SmoothAStar",
 }
 
@@ -20,6 +22,10 @@ BUILT_IN = {
 def make_planner(planner_id: str, world: Any, /, **settings: Any) -> Planner:
     """The planner registered as `planner_id`, on a map or terrain, with the given settings."""
     chosen = planner_class(planner_id)
+    if isinstance(world, Terrain):
+        from spherobot_planners.search.ground_planner import on_ground
+
+        return on_ground(chosen, planner_id, world, settings)
     return chosen(world, chosen.settings_class().updated(settings, planner_id))
 
 

@@ -1,0 +1,127 @@
+"""What it costs a robot to roll over sloping ground at a steady speed. Uphill is positive."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spherobot_planners.arrays import Floats, Mask
+from spherobot_planners.errors import InputError
+from spherobot_planners.robot.profile import RobotProfile
+
+GRAVITY = 9.8
+_STEEPEST = math.radians(80)
+
+
+class EnergyModel(ABC):
+    """Slopes are in radians. Past a limit, the values are those at the limit."""
+
+    braking_share: float
+    """How much of the work of holding back downhill is drawn from the battery."""
+    lever: float
+    """Metres travelled for each radian that the motor turns."""
+    slope_limits: tuple[float, float]
+    """The steepest descent, which is negative, and the steepest climb."""
+
+    def __init__(self, robot: RobotProfile) -> None:
+        self.robot = robot
+
+    @abstractmethod
+    def _torque(self, slopes: Floats) -> Floats: ...
+
+    def torque(self, slopes: ArrayLike) -> Floats:
+        """Of the motor, in N m; negative when it brakes."""
+        return self._torque(np.clip(np.asarray(slopes, dtype=np.float64), *self.slope_limits))
+
+    def can_take(self, slopes: Floats) -> Mask:
+        return (slopes >= self.slope_limits[0]) & (slopes <= self.slope_limits[1])
+
+    def effort(self, torques: Floats) -> Floats:
+        """Joules a metre at the motor's terminals, with the sign of the torque."""
+        efficiency: Floats | float = self.robot.efficiency
+        if self.robot.efficiency_table:
+            at, values = np.transpose(self.robot.efficiency_table)
+            efficiency = np.interp(np.abs(torques), at, values)
+        return torques / (self.lever * efficiency)
+
+    def drive_rate(self, torques: Floats) -> Floats:
+        """Joules that the motor draws for each metre along the ground."""
+        effort = self.effort(torques)
+        return np.maximum(effort, -self.braking_share * effort)
+
+    @property
+    def idle_rate(self) -> float:
+        """Joules that everything else draws for each metre at full speed."""
+        return self.robot.idle_power / self.robot.max_speed
+
+
+class PendulumModel(EnergyModel):
+    """A shell that is rolled by holding a pendulum out at an angle b from the vertical:
+
+    m g l sin b = delta (M g cos a + m g cos b cos(b - a)) + (M + m) g r sin a
+    """
+
+    braking_share = 1.0
+
+    def __init__(self, robot: RobotProfile) -> None:
+        super().__init__(robot)
+        self.lever = robot.radius
+        # At either limit the pendulum is level, which leaves A sin a + B cos a = +-m l.
+        climbing = (robot.shell_mass + robot.pendulum_mass) * robot.radius
+        rolling = robot.rolling_arm * robot.shell_mass
+        share = robot.pendulum_mass * robot.pendulum_arm / math.hypot(climbing, rolling)
+        reach, lag = math.asin(min(share, 1.0)), math.atan2(rolling, climbing)
+        if reach <= lag:
+            raise InputError(
+                "the pendulum cannot roll the sphere even on level ground: "
+                "pendulum_mass x pendulum_arm must be above shell_mass x rolling_arm"
+            )
+        self.slope_limits = (
+            self._last_certain(max(-reach - lag, -_STEEPEST)),
+            self._last_certain(min(reach - lag, _STEEPEST)),
+        )
+
+    def _surplus(self, swing: Floats, slope: Floats) -> Floats:
+        """The left side of the balance less the right, over g."""
+        robot, shell, bob = self.robot, self.robot.shell_mass, self.robot.pendulum_mass
+        pressure = shell * np.cos(slope) + bob * np.cos(swing) * np.cos(swing - slope)
+        resisting = robot.rolling_arm * pressure + (shell + bob) * robot.radius * np.sin(slope)
+        return bob * robot.pendulum_arm * np.sin(swing) - resisting
+
+    def _last_certain(self, limit: float) -> float:
+        """On very soft ground the balance has several solutions before the pendulum is level."""
+        if self.robot.rolling_arm <= self.robot.pendulum_arm / 2:
+            return limit
+        slopes, swings = np.linspace(0, limit, 1000), np.linspace(-math.pi / 2, math.pi / 2, 361)
+        roots = np.diff(self._surplus(swings, slopes[:-1, None]) > 0).sum(axis=1)
+        return float(slopes[max(int(np.argmax(roots > 1)) - 1, 0)]) if (roots > 1).any() else limit
+
+    def _torque(self, slopes: Floats) -> Floats:
+        swing, step = np.zeros_like(slopes), math.pi / 4
+        for _ in range(44):  # bisection
+            swing = swing - np.copysign(step, self._surplus(swing, slopes))
+            step /= 2
+        return self.robot.pendulum_mass * GRAVITY * self.robot.pendulum_arm * np.sin(swing)
+
+
+class WheeledModel(EnergyModel):
+    """Rolling resistance and climbing. Going down is free, and gives nothing back."""
+
+    braking_share = 0.0
+
+    def __init__(self, robot: RobotProfile) -> None:
+        super().__init__(robot)
+        if robot.grip <= robot.rolling_resistance:
+            raise InputError("the wheels slip on level ground: grip must exceed rolling_resistance")
+        self.lever = robot.wheel_radius
+        self.slope_limits = -math.atan(robot.grip), math.atan(robot.grip - robot.rolling_resistance)
+
+    def _torque(self, slopes: Floats) -> Floats:
+        robot = self.robot
+        share_of_weight = robot.rolling_resistance * np.cos(slopes) + np.sin(slopes)
+        return robot.mass * GRAVITY * share_of_weight * robot.wheel_radius
+
+
+def energy_model(robot: RobotProfile) -> EnergyModel:
+    return PendulumModel(robot) if robot.drive == "pendulum" else WheeledModel(robot)

@@ -1,0 +1,179 @@
+"""Ground with heights."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spherobot_planners.arrays import Floats, Indices, Mask, Point
+from spherobot_planners.errors import InputError
+from spherobot_planners.files.limits import MAX_CELLS, MAX_COORDINATE
+from spherobot_planners.world.grid import OccupancyGrid, as_points
+from spherobot_planners.world.pose import Pose
+
+_SQUARES_WANTED = 16_000_000
+_EQUATOR, _ECCENTRICITY_SQUARED = 6378137.0, 0.00669437999014  # WGS 84
+
+
+class Degrees(NamedTuple):
+    """Where on Earth the point (0, 0) of a terrain lies, and the size of a degree there."""
+
+    corner: Point
+    metres: Point
+
+    @classmethod
+    def around(cls, corner: Point, latitude: float) -> "Degrees":
+        angle = math.radians(latitude)
+        squeeze = 1 - _ECCENTRICITY_SQUARED * math.sin(angle) ** 2
+        east = _EQUATOR * math.cos(angle) / math.sqrt(squeeze)
+        north = _EQUATOR * (1 - _ECCENTRICITY_SQUARED) / squeeze**1.5
+        return cls(corner, (math.radians(east), math.radians(north)))
+
+
+class Terrain:
+    """Heights in metres at the centres of rectangular cells; NaN is no-data, row 0 the lowest.
+
+    `origin` is the pose of the lower-left corner in the map frame. A terrain never changes.
+    """
+
+    def __init__(
+        self,
+        heights: ArrayLike,
+        cell_size: float | Point,
+        origin: tuple[float, ...] = (0.0, 0.0),
+        degrees: Degrees | None = None,
+    ) -> None:
+        self.heights = _checked_heights(heights)
+        self.cell_size = checked_cell_size(cell_size)
+        self.origin = checked_origin(origin)
+        self.degrees = degrees
+        self.obstacles: Mask | None = None
+        """The cells that an occupancy map blocks; see `lay_over`."""
+        cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
+        self._rotation = np.array([[cos, -sin], [sin, cos]])
+
+    def to_cells(self, points: ArrayLike) -> Floats:
+        """Map-frame points as fractional (column, row); a cell's centre is at +0.5."""
+        offsets = np.asarray(points, dtype=np.float64) - self.origin.point
+        return offsets @ self._rotation / self.cell_size
+
+    def to_map(self, cells: ArrayLike) -> Floats:
+        """The inverse of `to_cells`."""
+        scaled = np.asarray(cells, dtype=np.float64) * self.cell_size
+        return scaled @ self._rotation.T + self.origin.point
+
+    def from_degrees(self, longitude: float, latitude: float) -> Point:
+        """A place on Earth in the map frame, for a terrain whose file was in degrees."""
+        if self.degrees is None:
+            raise InputError("this terrain is not in degrees; use its own coordinates")
+        (west, south), (east_metres, north_metres) = self.degrees
+        return (longitude - west) * east_metres, (latitude - south) * north_metres
+
+    def cell_at(self, point: Point) -> tuple[int, int] | None:
+        """Row and column; None off the terrain."""
+        (x, y), (rows, columns) = self.to_cells(point), self.heights.shape
+        return (int(y), int(x)) if 0 <= x < columns and 0 <= y < rows else None
+
+    def height_at(self, points: ArrayLike) -> Floats:
+        """Bilinear between the centres that have data, level beyond the outermost; else NaN."""
+        last = np.array(self.heights.shape[::-1]) - 1
+        x, y = np.clip(self.to_cells(as_points(points)) - 0.5, 0, last).T
+        left, low = x.astype(np.intp), y.astype(np.intp)
+        total, weights = np.zeros(len(x)), np.zeros(len(x))
+        for row, share_y in ((low, 1 - (y - low)), (np.minimum(low + 1, last[1]), y - low)):
+            right = np.minimum(left + 1, last[0])
+            for column, share_x in ((left, 1 - (x - left)), (right, x - left)):
+                height = self.heights[row, column]
+                weight = np.where(np.isnan(height), 0.0, share_x * share_y)
+                total += weight * np.nan_to_num(height)
+                weights += weight
+        return np.divide(total, weights, out=np.full(len(x), np.nan), where=weights > 0)
+
+    @cached_property
+    def slopes(self) -> Floats:
+        """The steepest slope of each cell in degrees, by central differences; NaN on no-data.
+
+        Beside no-data or the edge a difference is one-sided, and with no neighbour it is zero.
+        """
+        east = _gradient(self.heights.T, self.cell_size[0]).T
+        slopes = np.hypot(east, _gradient(self.heights, self.cell_size[1]), out=east)
+        slopes[np.isnan(self.heights)] = np.nan
+        return np.ascontiguousarray(np.degrees(np.arctan(slopes, out=slopes), out=slopes))
+
+    def blocked(self, max_slope_deg: float) -> Mask:
+        """The cells that have no data, are too steep, or hold an obstacle."""
+        blocked = ~(self.slopes <= max_slope_deg + 1e-9)
+        return blocked if self.obstacles is None else blocked | self.obstacles
+
+    def occupancy(self, max_slope_deg: float) -> OccupancyGrid:
+        """A new grid of squares; each that overlaps a blocked cell or the edge is occupied."""
+        side, blocked = self._square_side(), self.blocked(max_slope_deg)
+        for axis, size in ((1, self.cell_size[0]), (0, self.cell_size[1])):
+            first, second = _cells_under_squares(blocked.shape[axis], size / side)
+            blocked = blocked.take(first, axis) | blocked.take(second, axis)
+        return OccupancyGrid(blocked, side, self.origin)
+
+    def _square_side(self) -> float:
+        """The largest square that tiles a cell, or else one small enough to overhang little."""
+        short, long = sorted(self.cell_size)
+        squares = self.heights.size * long / short
+        most = min(max(int(math.sqrt(_SQUARES_WANTED / squares)), 3), 8)
+        tiling = (n for n in range(1, most) if abs(math.remainder(n * long / short, 1)) < 1e-10)
+        parts = next(tiling, most)
+        if squares * parts**2 > 2 * MAX_CELLS:
+            raise InputError("the terrain has too many cells that are not square; crop it")
+        return short / parts
+
+
+def _cells_under_squares(cells: int, squares_per_cell: float) -> tuple[Indices, Indices]:
+    """The first and last cell under each square that lies wholly on the terrain."""
+    edges = np.arange(int(cells * squares_per_cell + 1e-4) + 1) / squares_per_cell
+    return (edges[:-1] + 1e-5).astype(np.intp), (edges[1:] - 1e-5).astype(np.intp)
+
+
+def _gradient(heights: Floats, spacing: float) -> Floats:
+    rises = np.diff(heights, axis=0)
+    known = ~np.isnan(rises)
+    rises[~known] = 0.0
+    total = np.zeros_like(heights)
+    total[1:] = rises
+    total[:-1] += rises
+    total[1:-1][known[1:] & known[:-1]] /= 2
+    total /= spacing
+    return total
+
+
+def _checked_heights(heights: ArrayLike) -> Floats:
+    try:
+        array = np.array(heights, dtype=np.float64, order="C")
+    except (TypeError, ValueError):
+        raise InputError("heights must be rows of numbers, all of the same length") from None
+    if array.ndim != 2 or array.size == 0:
+        raise InputError(f"heights need rows and columns, not the shape {array.shape}")
+    array[np.isinf(array)] = np.nan
+    if np.isnan(array).all():
+        raise InputError("every cell is no-data")
+    array.flags.writeable = False
+    return array
+
+
+def checked_cell_size(size: object, least: float = 1e-4) -> Point:
+    try:
+        east, north = np.broadcast_to(np.asarray(size, dtype=np.float64), 2).tolist()
+        if least <= east <= 1e5 and least <= north <= 1e5:
+            return east, north
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"cell_size must be one or two numbers from {least:g} to 100000, not {size!r}")
+
+
+def checked_origin(origin: tuple[float, ...]) -> Pose:
+    try:
+        pose = Pose(*map(float, origin))
+        if all(abs(value) <= MAX_COORDINATE for value in pose):
+            return pose
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"origin must be finite x, y and perhaps yaw, not {origin!r}")
