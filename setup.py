@@ -64,7 +64,13 @@ setup(
         "dev": ["Cython>=3.0", "setuptools>=64", "mypy", "ruff", "types-PyYAML"],
     },
     entry_points={
-        "console_scripts": ["spherobot = spherobot_bringup.cli:main"],
+        "console_scripts": [
+            "spherobot = spherobot_bringup.cli:main",
+            "planner_server = spherobot_planners.nodes.main:planner_server",
+            "controller_server = spherobot_planners.nodes.main:controller_server",
+            "bt_navigator = spherobot_planners.nodes.main:bt_navigator",
+            "simulator = spherobot_sim.node_main:simulator",
+        ],
         "spherobot.planners": [f"{name} = {target}" for name, target in PLANNERS.items()],
     },
     zip_safe=False,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from spherobot_planners.arrays import Point
 from spherobot_planners.control.controller import Controller
 from spherobot_planners.control.state import STOP, RobotState
 from spherobot_planners.control.sweep import Sweep
@@ -73,7 +74,7 @@ class Simulation:
 
 def run_scenario(scenario: Scenario, progress: Progress | None = None) -> RunResult:
     """Raises a PlanningError if the start is off the map or inside an obstacle."""
-    _check_start(scenario)
+    check_start(scenario, scenario.start.point)
     simulation, run = Simulation(scenario), scenario.run
     order: Order = "best" if run.order == "best" else "given"
     request = Request(scenario.goals, order, return_to_start=run.return_to_start, seed=run.seed)
@@ -105,8 +106,8 @@ def _router(scenario: Scenario) -> Router:
     return Router(make_planner(scenario.planner, scenario.map.copy(), **options))
 
 
-def _check_start(scenario: Scenario) -> None:
-    start, radius = scenario.start.point, scenario.robot.radius
+def check_start(scenario: Scenario, start: Point) -> None:
+    radius = scenario.robot.radius
     place = "the start ({:g}, {:g})".format(*start)
     if not scenario.map.contains([start]).all():
         raise StartOutsideMap(f"{place} is outside the map")

@@ -162,6 +162,7 @@ class Mission:
             report.tell(self._time, f"missed {report.label(goal)}: {error}")
 
     def _finish(self, report: Report) -> None:
+        report.completed = True
         if report.missed:
             status: Status = "partial" if report.arrivals else "failed"
             self._end(self._time, status, None)

@@ -47,6 +47,8 @@ class Report:
     status: Status = "running"
     error: SpherobotError | None = None
     """What ended the mission early or kept it from home, or else the first miss."""
+    completed: bool = False
+    """Whether every goal had its turn, so that nothing ended the mission early."""
     order: list[int] = field(default_factory=list)
     current: int | None = None
     """The goal being driven to; None while ordering and on the way home."""

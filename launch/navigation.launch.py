@@ -1,0 +1,19 @@
+"""Navigation alone, for a robot that publishes scan, odom and tf and obeys cmd_vel."""
+
+from spherobot_bringup import graph, launching
+
+ARGUMENTS = {
+    "map": ("", "A map file to load and publish; leave it out if another node publishes the map."),
+    "profile": ("", "A robot profile's name or file."),
+}
+
+
+def actions(arguments):
+    nodes = graph.navigation(
+        map_file=arguments.file("map"), profile=arguments.text("profile"), **arguments.common()
+    )
+    return launching.node_actions(nodes) + launching.rviz_actions(arguments)
+
+
+def generate_launch_description():
+    return launching.describe(actions, ARGUMENTS, simulated=False)

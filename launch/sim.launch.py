@@ -1,0 +1,19 @@
+"""Navigation on the built-in simulator. It waits for goals; the scenario's own are not driven."""
+
+from spherobot_bringup import graph, launching
+
+ARGUMENTS = {
+    "scenario": (str(graph.DEMO_SCENARIO), "The scenario that gives world, robot and start."),
+    "speed": ("1.0", "Simulated seconds in a real one."),
+}
+
+
+def actions(arguments):
+    nodes = graph.simulation(
+        arguments.file("scenario"), speed=arguments.number("speed"), **arguments.common()
+    )
+    return launching.node_actions(nodes) + launching.rviz_actions(arguments, nodes[0].remappings)
+
+
+def generate_launch_description():
+    return launching.describe(actions, ARGUMENTS, simulated=True)

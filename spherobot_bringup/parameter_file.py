@@ -1,0 +1,59 @@
+"""Writes config/navigation.yaml from the settings: `python -m spherobot_bringup.parameter_file`."""
+
+import json
+import math
+from collections.abc import Iterator
+
+from spherobot_planners.control.settings import ControllerSettings
+from spherobot_planners.mission.settings import MissionSettings
+from spherobot_planners.nodes import settings as nodes
+from spherobot_planners.robot.profile import RobotProfile
+from spherobot_planners.search.planner import PlannerSettings
+from spherobot_planners.search.registry import BUILT_IN, planner_class
+from spherobot_planners.settings import Definition, Settings
+from spherobot_planners.world.grid import MapSettings
+
+_HEADING = """\
+# Every parameter of the navigation nodes, at its default. Copy this file, keep what you change,
+# and pass the copy as params_file:=FILE. Launch arguments and a scenario's settings override it.
+# Written by: python -m spherobot_bringup.parameter_file > config/navigation.yaml
+"""
+_INDENT = "    "
+
+
+def parameter_file() -> str:
+    shared = (nodes.NodeSettings, nodes.PatienceSettings, nodes.WiringSettings, MapSettings)
+    planners = [
+        _entry(f"{name}.{key}", definition)
+        for name in sorted(BUILT_IN)
+        for key, definition in planner_class(name).settings_class.definitions().items()
+        if key not in PlannerSettings.definitions()
+    ]
+    robot = [_entry(f"# robot.{key}", d) for key, d in RobotProfile.definitions().items()]
+    topics, about_topics = nodes.RANGE_TOPICS
+    ranges = f"{_INDENT}# {about_topics}\n{_INDENT}range_topics: {json.dumps(topics)}\n"
+    sections = {
+        "/**": [*_entries(*shared, nodes.ProfileChoice), *robot],
+        "/**/planner_server": [*_entries(nodes.MapSource, nodes.PlanningSettings), *planners],
+        "/**/controller_server": [*_entries(ControllerSettings), ranges],
+        "/**/bt_navigator": _entries(nodes.NavigatorSettings, MissionSettings),
+    }
+    return _HEADING + "".join(
+        f"\n{node}:\n  ros__parameters:\n{''.join(entries)}" for node, entries in sections.items()
+    )
+
+
+def _entries(*groups: type[Settings]) -> Iterator[str]:
+    return (_entry(*item) for group in groups for item in group.definitions().items())
+
+
+def _entry(name: str, definition: Definition) -> str:
+    limits = " or ".join(definition.choices) or definition.unit
+    if math.isfinite(definition.low) and math.isfinite(definition.high):
+        limits = f"{definition.low:.10g} to {definition.high:.10g} {definition.unit}".rstrip()
+    about = f"{definition.description} ({limits})" if limits else definition.description
+    return f"{_INDENT}# {about}\n{_INDENT}{name}: {json.dumps(definition.default)}\n"
+
+
+if __name__ == "__main__":
+    print(parameter_file(), end="")

@@ -1,0 +1,40 @@
+"""How the navigation nodes notice that one of them has died; DDS takes many seconds to tell."""
+
+from time import monotonic
+
+from unique_identifier_msgs.msg import UUID
+
+from spherobot_planners.nodes.base import StackNode
+
+_PERIOD = 0.15
+_NO_GOAL = bytes(16)
+
+
+class Heartbeat:
+    """Says that the node is alive, and which goal of another node it watches over."""
+
+    def __init__(self, node: StackNode, name: str) -> None:
+        self._publisher = node.publisher(UUID, f"{name}/_heartbeat", 5)
+        self._goal, self._sent = _NO_GOAL, 0.0
+
+    def beat(self, goal: bytes = _NO_GOAL) -> None:
+        if goal != self._goal or monotonic() - self._sent > _PERIOD:
+            self._goal, self._sent = goal, monotonic()
+            self._publisher.publish(UUID(uuid=list(goal)))
+
+
+class Listener:
+    """Hears another node's heartbeat. One that was never heard, as Nav2's own, is never silent."""
+
+    def __init__(self, node: StackNode, name: str, timeout: float) -> None:
+        self._inbox = node.inbox(UUID, f"{name}/_heartbeat", 5)
+        self._timeout = timeout
+        self._heard: dict[bytes | None, float] = {}
+
+    def is_silent(self, goal: bytes | None = None) -> bool:
+        """Whether the node has fallen silent, altogether or about `goal`. Ask this regularly."""
+        wall = monotonic()
+        for message in self._inbox:
+            self._heard = {key: at for key, at in self._heard.items() if key == goal or at == wall}
+            self._heard[None] = self._heard[bytes(message.uuid)] = wall
+        return wall - self._heard.get(goal, wall) > self._timeout

@@ -1,0 +1,203 @@
+"""The mission's ports, over the planner's and the controller's actions and services."""
+
+import uuid
+from collections.abc import Callable, Sequence
+from time import monotonic
+from typing import Any, Generic, TypeVar
+
+from action_msgs.msg import GoalStatus
+from nav2_msgs.action import BackUp, ComputePathThroughPoses, FollowPath
+from nav2_msgs.srv import ClearEntireCostmap, IsPathValid
+from rclpy.action import ActionClient
+from unique_identifier_msgs.msg import UUID
+
+from spherobot_planners.arrays import Floats, Point
+from spherobot_planners.control.state import DriveStatus
+from spherobot_planners.errors import Cancelled, SpherobotError, StaleInput
+from spherobot_planners.mission.ports import Ordering, Route
+from spherobot_planners.nodes import errands, messages
+from spherobot_planners.nodes.base import StackNode
+from spherobot_planners.nodes.codes import NotYet, PlannerSilent, error_of
+from spherobot_planners.nodes.heartbeat import Heartbeat, Listener
+
+T = TypeVar("T")
+_BACKUP_SPEED = 0.15
+
+
+class ActionJob(Generic[T]):
+    """A goal at another node, as a mission's `Job`. `read` makes the answer of its result."""
+
+    def __init__(
+        self, client: ActionClient, action: Any, goal: Any, read: Callable[[Any], T], peer: "Peer"
+    ) -> None:
+        self.id = uuid.uuid4().bytes
+        self._action, self._read, self._peer = action, read, peer
+        self._handle: Any = None
+        self._outcome: Any = None
+        self._cancelled, self._sent = False, monotonic()
+        sent = client.send_goal_async(goal, goal_uuid=UUID(uuid=list(self.id)))
+        sent.add_done_callback(self._acknowledged)
+
+    def done(self) -> bool:
+        if self._handle is None:
+            return monotonic() - self._sent > 2 * self._peer.timeout
+        return not self._handle.accepted or (self._outcome is not None and self._outcome.done())
+
+    def result(self) -> T:
+        name = self._peer.name
+        if self._outcome is None:
+            raise self._peer.failure(f"{name} {'is not active' if self._handle else 'is silent'}")
+        answer = self._outcome.result()
+        if answer.status == GoalStatus.STATUS_SUCCEEDED:
+            return self._read(answer.result)
+        if not answer.result.error_code:
+            raise Cancelled(f"another client has taken over {name}")
+        raise error_of(answer.result.error_code, answer.result.error_msg, self._action)
+
+    def cancel(self) -> None:
+        """A goal that has not been acknowledged yet is cancelled as soon as it is."""
+        if self._outcome is not None and not (self._cancelled or self._outcome.done()):
+            self._handle.cancel_goal_async()
+        self._cancelled = True
+
+    def _acknowledged(self, sent: Any) -> None:
+        self._handle = sent.result()
+        if self._handle.accepted:
+            self._outcome = self._handle.get_result_async()
+            if self._cancelled:
+                self._handle.cancel_goal_async()
+
+
+class _Check:
+    """A call of is_path_valid, as a mission's `Job`."""
+
+    def __init__(self, client: Any, request: Any) -> None:
+        self._client, self._call = client, client.call_async(request)
+
+    def done(self) -> bool:
+        return self._call.done()
+
+    def result(self) -> bool:
+        return self._call.result().is_valid
+
+    def cancel(self) -> None:
+        if not self._call.done():
+            self._client.remove_pending_request(self._call)
+
+
+class Peer:
+    """Another navigation node."""
+
+    name: str
+    failure: type[StaleInput]
+
+    def __init__(self, node: StackNode, timeout: float) -> None:
+        self._node, self.timeout = node, timeout
+        self._listener = Listener(node, self.name, timeout)
+        self._readiness: list[Callable[[], bool]] = []
+
+    def trouble(self, thorough: bool = False) -> SpherobotError | None:
+        """Why the node cannot be used, if it cannot. Ask this regularly."""
+        if self._listener.is_silent():
+            return self.failure(f"{self.name} has gone silent or is not active")
+        if thorough and not all(is_ready() for is_ready in self._readiness):
+            return self.failure(f"{self.name} is not running")
+        return None
+
+    def _action(self, action: Any, name: str) -> Callable[[Any, Callable[[Any], Any]], Any]:
+        client = ActionClient(self._node, action, name)
+        self._readiness.append(client.server_is_ready)
+        return lambda goal, read: ActionJob(client, action, goal, read, self)
+
+    def _service(self, service: Any, name: str) -> Any:
+        client = self._node.create_client(service, name)
+        self._readiness.append(client.service_is_ready)
+        return client
+
+    def _header(self) -> Any:
+        return messages.header(self._node.common.global_frame, self._node.now())
+
+
+class RemotePlanning(Peer):
+    name, failure = "planner_server", PlannerSilent
+
+    def __init__(self, node: StackNode, timeout: float) -> None:
+        super().__init__(node, timeout)
+        self._ask_route = self._action(ComputePathThroughPoses, errands.ROUTE)
+        self._ask_order = self._action(ComputePathThroughPoses, errands.ORDER)
+        self._validity = self._service(IsPathValid, "is_path_valid")
+
+    def order(
+        self, start: Point, goals: Sequence[Point], closed: bool, keep_last: bool, seed: int
+    ) -> ActionJob[Ordering]:
+        goal = self._goal(start, goals, errands.write_options(closed, keep_last, seed))
+        return self._ask_order(goal, lambda result: errands.read_ordering(result.error_msg))
+
+    def route(self, start: Point, targets: Sequence[Point]) -> ActionJob[Route]:
+        def read(result: Any) -> Route:
+            return Route(messages.points_of(result.path), tuple(result.error_msg.splitlines()))
+
+        return self._ask_route(self._goal(start, targets), read)
+
+    def is_clear(self, points: Floats) -> _Check:
+        path = messages.path_message(self._header(), points, None)
+        return _Check(self._validity, IsPathValid.Request(path=path))
+
+    def _goal(self, start: Point, goals: Sequence[Point], options: str = "") -> Any:
+        head = self._header()
+        return ComputePathThroughPoses.Goal(
+            start=messages.pose_message(head, *start),
+            goals=[messages.pose_message(head, *goal) for goal in goals],
+            planner_id=options,
+            use_start=True,
+        )
+
+
+class RemoteDriving(Peer):
+    name, failure = "controller_server", NotYet
+
+    def __init__(self, node: StackNode, timeout: float) -> None:
+        super().__init__(node, timeout)
+        self._follow = self._action(FollowPath, "follow_path")
+        self._back_up = self._action(BackUp, "backup")
+        self._clear = self._service(
+            ClearEntireCostmap, "local_costmap/clear_entirely_local_costmap"
+        )
+        self._heartbeat = Heartbeat(node, "bt_navigator")
+        self._job: ActionJob[None] | None = None
+
+    @property
+    def status(self) -> DriveStatus:
+        if self._job is None or not self._job.done():
+            return DriveStatus(self._job is not None)
+        try:
+            self._job.result()
+        except SpherobotError as error:
+            return DriveStatus(False, error)
+        return DriveStatus()
+
+    def watch(self) -> None:
+        """Call this regularly, or the controller takes the navigator for dead and stops."""
+        if self._job:
+            self._heartbeat.beat(self._job.id)
+
+    def follow(self, points: Floats, yaw: float | None) -> None:
+        path = messages.path_message(self._header(), points, yaw)
+        self._give(self._follow(FollowPath.Goal(path=path), lambda _: None))
+
+    def back_up(self, distance: float) -> None:
+        goal = BackUp.Goal(speed=_BACKUP_SPEED)
+        goal.target.x = float(distance)
+        self._give(self._back_up(goal, lambda _: None))
+
+    def stop(self) -> None:
+        if self._job:
+            self._job.cancel()
+        self._job = None
+
+    def forget_obstacles(self) -> None:
+        self._clear.call_async(ClearEntireCostmap.Request())
+
+    def _give(self, job: ActionJob[None]) -> None:
+        self._job = job
+        self.watch()

@@ -1,0 +1,49 @@
+"""A periodic call on ROS time that does not wake the node for every message on /clock."""
+
+from collections.abc import Callable
+from time import monotonic
+
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rclpy.timer import Timer
+
+_MOST_SPEED = 20.0
+_STANDSTILL = 0.25
+
+
+def wall_timer(node: Node, period: float, callback: Callable[[], None]) -> Timer:
+    """A timer that also runs while simulated time stands still."""
+    return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+
+class Ticker:
+    """Calls `tick(now)` at `frequency` on the node's clock, and a few times a second at least."""
+
+    def __init__(
+        self, node: Node, frequency: float, now: Callable[[], float], tick: Callable[[float], None]
+    ) -> None:
+        self.frequency = frequency
+        self._now, self._tick = now, tick
+        self._speed = 1.0
+        self._mark = self._last = self._moved = (0.0, monotonic())
+        self._timer = wall_timer(node, 1 / frequency, self._fire)
+
+    @property
+    def standstill(self) -> float:
+        """Real seconds since the clock last moved."""
+        return monotonic() - self._moved[1]
+
+    def _fire(self) -> None:
+        moment = now, wall = self._now(), monotonic()
+        if now != self._moved[0]:
+            self._moved = moment
+        if wall - self._mark[1] > _STANDSTILL:
+            speed = (now - self._mark[0]) / (wall - self._mark[1])
+            self._mark = moment
+            if speed < 2 * _MOST_SPEED:  # else the clock has jumped
+                self._speed = min(max((self._speed + speed) / 2, 1.0), _MOST_SPEED)
+            self._timer.timer_period_ns = round(1e9 / self.frequency / self._speed)
+        if 0 <= now - self._last[0] < 0.45 / self.frequency and wall - self._last[1] < _STANDSTILL:
+            return
+        self._last = moment
+        self._tick(now)

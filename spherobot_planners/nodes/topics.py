@@ -1,0 +1,50 @@
+"""Qualities of service, and subscriptions that are read when wanted instead of waking the node."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.subscription import Subscription
+
+
+def latched(depth: int = 1) -> QoSProfile:
+    return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def best_effort(depth: int = 1) -> QoSProfile:
+    """For sensors: it matches every publisher."""
+    return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+class _Unattended(ReentrantCallbackGroup):
+    def can_execute(self, entity: Any) -> bool:
+        return False
+
+
+class Inbox:
+    """Takes a subscription away from the executor, whose waking costs more than most messages."""
+
+    def __init__(self, subscription: Subscription) -> None:
+        self._subscription = subscription
+        self._depth = subscription.qos_profile.depth
+        subscription.callback_group = _Unattended()
+
+    @property
+    def topic(self) -> str:
+        return self._subscription.topic_name
+
+    def __iter__(self) -> Iterator[Any]:
+        """The messages that have come since the last look, oldest first."""
+        subscription = self._subscription
+        for _ in range(self._depth):
+            with subscription.handle:
+                taken = subscription.handle.take_message(subscription.msg_type, False)
+            if taken is None:
+                return
+            yield taken[0]
+
+    def newest(self) -> Any:
+        """The last new message, or None."""
+        messages = list(self)
+        return messages[-1] if messages else None

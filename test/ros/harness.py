@@ -1,0 +1,262 @@
+"""Starts the node graph as real processes, and talks to it as any ROS client would."""
+
+import itertools
+import math
+import os
+import random
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import rclpy
+import yaml
+from action_msgs.msg import GoalStatus
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist
+from lifecycle_msgs.srv import GetState
+from nav_msgs.msg import Path as PathMessage
+from rcl_interfaces.srv import SetParameters
+from rclpy.action import ActionClient
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.parameter import Parameter
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_srvs.srv import Trigger
+
+from spherobot_bringup import graph
+from spherobot_planners.world.map_file import save_map
+
+SUCCEEDED, CANCELED = GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_CANCELED
+ABORTED = GoalStatus.STATUS_ABORTED
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+PARAMS_FILE = str(Path(__file__).parents[2] / "config" / "navigation.yaml")
+PATIENCE = 45.0
+# A busy machine must not pass for a dead node or a silent sensor.
+LENIENT = {"heartbeat_timeout": 3.0, "startup_patience": 15.0, "input_patience": 3.0}
+_numbers = itertools.count()
+
+
+def start_ros():
+    """Join a DDS domain that is this run's own, on this machine only."""
+    if not rclpy.ok():
+        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+        os.environ["ROS_DOMAIN_ID"] = str(random.SystemRandom().randint(10, 49))
+        rclpy.init()
+
+
+def new_namespace():
+    return f"run{os.getpid()}_{next(_numbers)}"
+
+
+def pose(x, y, yaw=0.0, frame="map"):
+    message = PoseStamped()
+    message.header.frame_id = frame
+    message.pose.position.x, message.pose.position.y = float(x), float(y)
+    message.pose.orientation.z, message.pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+    return message
+
+
+def path(*points, frame="map"):
+    message = PathMessage(poses=[pose(*point, frame=frame) for point in points])
+    message.header.frame_id = frame
+    return message
+
+
+def xy(message):
+    return message.pose.position.x, message.pose.position.y
+
+
+def heading(message):
+    return 2 * math.atan2(message.pose.orientation.z, message.pose.orientation.w)
+
+
+def write_scenario(folder, grid, start, world=None, **keys):
+    save_map(grid, folder / "map.yaml")
+    if world:
+        save_map(world, folder / "world.yaml")
+        keys["world"] = "world.yaml"
+    file = folder / "scenario.yaml"
+    file.write_text(yaml.safe_dump({"map": "map.yaml", "start": start, "goals": [start], **keys}))
+    return str(file)
+
+
+class Goal:
+    """A goal that has been sent and answered."""
+
+    def __init__(self, stack, client, goal):
+        self._stack, self.feedback = stack, []
+        sent = client.send_goal_async(goal, lambda message: self.feedback.append(message.feedback))
+        self.handle = stack.finish(sent)
+        self._outcome = self.handle.get_result_async() if self.handle.accepted else None
+
+    @property
+    def done(self):
+        return self._outcome.done()
+
+    @property
+    def status(self):
+        return self._stack.finish(self._outcome).status
+
+    @property
+    def result(self):
+        return self._stack.finish(self._outcome).result
+
+    @property
+    def ending(self):
+        return self.status, self.result.error_code
+
+    def cancel(self):
+        self._stack.finish(self.handle.cancel_goal_async())
+
+
+class Stack:
+    """The processes of one namespace, and a client node in it that spins while a test waits."""
+
+    def __init__(self, specs, folder, namespace=None):
+        start_ros()
+        self.namespace = namespace or specs[0].namespace
+        self.specs, self.processes, self._folder = {s.name: s for s in specs}, {}, folder
+        self.node = rclpy.create_node("client", namespace=self.namespace)
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(self.node)
+        self._ends = {}
+        for name in self.specs:
+            self.start(name)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.interrupt()
+        self._executor.shutdown()
+        self.node.destroy_node()
+
+    def start(self, name):
+        with (self._folder / f"{self.namespace}_{name}.log").open("a") as log:
+            environment = os.environ | {"ROS_LOG_DIR": str(self._folder)}
+            self.processes[name] = subprocess.Popen(
+                self.specs[name].command(), stdout=log, stderr=log, env=environment
+            )
+
+    def kill(self, name):
+        self.processes[name].kill()
+        self.processes[name].wait()
+
+    def interrupt(self):
+        """Ctrl-C; gives each exit status."""
+        for process in self.processes.values():
+            process.send_signal(signal.SIGINT)
+        for name, process in self.processes.items():
+            try:
+                process.wait(20)
+            except subprocess.TimeoutExpired:
+                self.kill(name)
+        return {name: process.returncode for name, process in self.processes.items()}
+
+    def log(self, name="*"):
+        files = sorted(self._folder.glob(f"{self.namespace}_{name}.log"))
+        return "".join(file.read_text() for file in files)
+
+    def wait(self, condition, patience=PATIENCE):
+        deadline = time.monotonic() + patience
+        while not (found := condition()):
+            assert time.monotonic() < deadline, f"waited in vain; the nodes said:\n{self.log()}"
+            self._executor.spin_once(timeout_sec=0.02)
+        return found
+
+    def idle(self, seconds):
+        end = time.monotonic() + seconds
+        self.wait(lambda: time.monotonic() > end, seconds + 5)
+
+    def finish(self, future):
+        self.wait(future.done)
+        return future.result()
+
+    def _end(self, key, make, is_ready):
+        if key not in self._ends:
+            self._ends[key] = make()
+        self.wait(lambda: is_ready(self._ends[key]))
+        return self._ends[key]
+
+    def send(self, action, name, **fields):
+        client = self._end(
+            name, lambda: ActionClient(self.node, action, name), ActionClient.server_is_ready
+        )
+        return Goal(self, client, action.Goal(**fields))
+
+    def call(self, service, name, **fields):
+        client = self._end(
+            name, lambda: self.node.create_client(service, name), lambda c: c.service_is_ready()
+        )
+        return self.finish(client.call_async(service.Request(**fields)))
+
+    def publish(self, topic, message, qos=10, listeners=1):
+        self._end(
+            ("out", topic),
+            lambda: self.node.create_publisher(type(message), topic, qos),
+            lambda publisher: publisher.get_subscription_count() >= listeners,
+        ).publish(message)
+
+    def record(self, kind, topic, qos=100):
+        """A list that grows with every message."""
+        if ("in", topic) not in self._ends:
+            messages = self._ends["in", topic] = []
+            subscription = self.node.create_subscription(kind, topic, messages.append, qos)
+            self.wait(subscription.get_publisher_count)
+        return self._ends["in", topic]
+
+    def state(self, name):
+        return self.call(GetState, f"{name}/get_state").current_state.label
+
+    def set(self, node, **values):
+        values = [Parameter(k, value=value).to_parameter_msg() for k, value in values.items()]
+        return self.call(SetParameters, f"{node}/set_parameters", parameters=values).results[-1]
+
+
+class SimStack(Stack):
+    """What sim.launch.py starts, running faster than real time."""
+
+    def __init__(self, scenario, folder, speed=3.0, parameters=LENIENT):
+        nodes = graph.simulation(
+            scenario, namespace=new_namespace(), params_file=PARAMS_FILE, speed=speed
+        )
+        super().__init__([node.with_parameters(parameters) for node in nodes], folder)
+
+    def ready(self):
+        self.commands = self.record(Twist, "cmd_vel")
+        self.poses = self.record(PoseWithCovarianceStamped, "amcl_pose", LATCHED)
+        self.wait(lambda: self.poses)
+        assert all(self.state(name) == "active" for name in self.specs)
+        return self
+
+    @property
+    def position(self):
+        return xy(self.poses[-1].pose)
+
+    @property
+    def track(self):
+        return [xy(message.pose) for message in self.poses]
+
+    def is_at(self, x, y, tolerance=0.16):
+        return math.dist(self.position, (x, y)) < tolerance
+
+    def place(self, x, y, yaw=0.0):
+        """Stop whatever runs, put the robot down, and start the records afresh."""
+        self.call(Trigger, "stop_navigation")
+        message = PoseWithCovarianceStamped()
+        message.pose.pose = pose(x, y, yaw).pose
+        self.publish("initialpose", message)
+        self.wait(lambda: self.is_at(x, y, 1e-3))
+        self.idle(0.25)
+        del self.poses[:-1], self.commands[:]
+
+    def wait_until_moving(self):
+        count = len(self.commands)
+        self.wait(lambda: len(self.commands) > count and abs(self.commands[-1].linear.x) > 0.1)
+
+    def assert_stopped(self):
+        """The last command is zero, and nothing follows it."""
+        self.wait(lambda: self.commands[-1] == Twist())
+        self.idle(0.4)
+        count = len(self.commands)
+        self.idle(0.3)
+        assert self.commands[count - 1 :] == [Twist()]
