@@ -1,0 +1,135 @@
+# Every parameter of the navigation nodes, at its default. Copy this file, keep what you change,
+# and pass the copy as params_file:=FILE. Launch arguments and a scenario's settings override it.
+# Written by: python -m spherobot_bringup.parameter_file > config/navigation.yaml
+
+/**:
+  ros__parameters:
+    # Configure and activate without a lifecycle manager.
+    autostart: true
+    # Frame of the map.
+    global_frame: "map"
+    # Frame of the odometry.
+    odom_frame: "odom"
+    # Frame at the centre of the robot.
+    robot_base_frame: "base_link"
+    # Age of the map-to-odometry transform at which the robot stops. (0.05 to 3600 s)
+    localization_timeout: 2.0
+    # Silence after which another navigation node counts as dead. (0.5 to 600 s)
+    heartbeat_timeout: 1.5
+    # How long a goal waits for a map, transform or node to appear. (0 to 600 s)
+    startup_patience: 5.0
+    # `cmd_vel` is a TwistStamped, not a Twist.
+    enable_stamped_cmd_vel: false
+    # Let the robot enter cells that the map has not seen.
+    allow_unknown: false
+    # Least occupancy that blocks a cell. (1 to 100 %)
+    occupied_threshold: 65
+    # A robot profile's name or file; `robot.*` overrides it.
+    profile: "wheeled"
+    # A pendulum drive cannot turn on the spot. (wheeled or pendulum)
+    # robot.drive: "wheeled"
+    # Radius of the body. (0.01 to 5 m)
+    # robot.radius: 0.2
+    # Fastest forward speed. (0.01 to 10 m/s)
+    # robot.max_speed: 1.0
+    # Fastest backward speed; 0 forbids it. (0 to 10 m/s)
+    # robot.max_reverse_speed: 0.3
+    # Slowest speed that turns the motors. (0 to 1 m/s)
+    # robot.min_speed: 0.0
+    # Fastest turn. (0.05 to 20 rad/s)
+    # robot.max_yaw_rate: 2.0
+    # Slowest turn on the spot that works. (0 to 2 rad/s)
+    # robot.min_yaw_rate: 0.0
+    # Hardest acceleration and braking. (0.01 to 50 m/s2)
+    # robot.max_accel: 1.5
+    # Hardest change of turn rate. (0.01 to 100 rad/s2)
+    # robot.max_yaw_accel: 4.0
+    # Farthest sideways lean of a pendulum drive. (0.05 to 1.2 rad)
+    # robot.max_lean: 0.35
+    # Share of the motor's draw that becomes work. (0.01 to 1)
+    # robot.efficiency: 0.6
+    # Draw of everything but the motor. (0 to 10000 W)
+    # robot.idle_power: 0.0
+    # Pendulum drive: mass of the shell. (0.001 to 10000 kg)
+    # robot.shell_mass: 1.0
+    # Pendulum drive: mass of the pendulum. (0.001 to 10000 kg)
+    # robot.pendulum_mass: 3.0
+    # Pendulum drive: length of its arm. (0.001 to 5 m)
+    # robot.pendulum_arm: 0.15
+    # Pendulum drive: arm of rolling resistance. (0 to 1 m)
+    # robot.rolling_arm: 0.05
+    # Wheeled drive: mass of the whole robot. (0.001 to 10000 kg)
+    # robot.mass: 4.0
+    # Wheeled drive: radius of a wheel. (0.001 to 5 m)
+    # robot.wheel_radius: 0.04
+    # Wheeled drive: drag over weight. (0.001 to 1)
+    # robot.rolling_resistance: 0.1
+    # Wheeled drive: friction, which limits the slope. (0.01 to 3)
+    # robot.grip: 0.7
+
+/**/planner_server:
+  ros__parameters:
+    # A map to load and publish on `map`; empty to take it from there.
+    map_file: ""
+    # The planner behind `GridBased` and no id.
+    default_planner: "smooth_astar"
+    # Distance from walls, kept where there is room. (0 to 100 m)
+    safety_margin: 0.05
+    # How far a blocked goal may be moved. (0 to 100 m)
+    goal_tolerance: 0.075
+    # Distance between a path's poses. (0.01 to 100 m)
+    path_spacing: 0.05
+    # Metres of path that one joule is worth. (0 to 1000000000 m/J)
+    energy_astar.energy_weight: 1.0
+    # Steeper ground is blocked. (0 to 90 deg)
+    energy_astar.max_ground_slope_deg: 30.0
+
+/**/controller_server:
+  ros__parameters:
+    # Commands a second. (5 to 100 Hz)
+    frequency: 20.0
+    # Distance that counts as arrived. (0.02 to 10 m)
+    goal_tolerance: 0.15
+    # Heading error that counts as arrived. (0.02 to 3.2 rad)
+    yaw_tolerance: 0.1
+    # Avoid moving obstacles where they will be.
+    predict: true
+    # How far ahead each rollout looks. (1 to 10 s)
+    horizon: 3.0
+    # Delay before the motors obey a command. (0 to 1 s)
+    latency: 0.05
+    # Standard deviation of a lidar range. (0 to 0.2 m)
+    range_noise: 0.01
+    # Farthest return that the planner is told of. (0 to 50 m)
+    obstacle_range: 6.0
+    # How long an unseen obstacle is kept. (0.5 to 1000000 s)
+    obstacle_memory: 60.0
+    # Longest time without progress. (0.5 to 3600 s)
+    progress_timeout: 8.0
+    # Age of scan, odometry or pose at which the robot stops. (0.05 to 60 s)
+    input_timeout: 0.6
+    # How long it waits for a silent input before it gives up. (0 to 3600 s)
+    input_patience: 2.0
+    # Topics of sensor_msgs/Range readings.
+    range_topics: ["range"]
+
+/**/bt_navigator:
+  ros__parameters:
+    # Answer as `lifecycle_manager_navigation`.
+    lifecycle_manager: true
+    # Seed of the goal ordering. (0 to 4294967295)
+    seed: 0
+    # Time between checks of the route. (0.02 to 60 s)
+    replan_period: 0.25
+    # Longest wait for the planner. (0.1 to 3600 s)
+    planning_timeout: 30.0
+    # Recoveries at one place before giving up. (0 to 99)
+    max_recoveries: 4
+    # Turns to a much longer route at one place. (0 to 1000)
+    max_detours: 12
+    # Length of the waiting recovery. (0 to 600 s)
+    wait_time: 3.0
+    # Length of the backing recovery. (0 to 5 m)
+    backup_distance: 0.3
+    # End the mission at the first missed goal.
+    stop_on_failure: false
