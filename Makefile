@@ -1,30 +1,55 @@
 PYTHON ?= python3
 VENV ?= .venv
+ROS_VENV ?= $(VENV)-ros
 BIN := $(VENV)/bin
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check
+KERNEL_SOURCES := $(shell find spherobot_* -name '*.pyx' -o -name '*.pxd')
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 
-.PHONY: demo test lint kernels clean
+.PHONY: demo test lint kernels test-setup system-packages ros-env clean
 
 demo: kernels
 	$(BIN)/spherobot demo
 
-test: kernels
-	$(BIN)/python -m pytest
+test:
+	@$(MAKE) --no-print-directory --jobs 2 test-setup
+	$(BIN)/python test/run_all.py $(ROS_VENV)
 
-lint: $(VENV)/.ready
+lint: $(VENV)/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-kernels: $(VENV)/.ready
-	@$(BIN)/python setup.py --quiet build_ext --inplace --parallel 2
+kernels: $(VENV)/.kernels
 
-$(VENV)/.ready: setup.py
-	$(PYTHON) -m venv $(VENV)
-	touch $(VENV)/COLCON_IGNORE
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[test,dev]"
-	touch $@
+test-setup: ros-env kernels $(VENV)/.tools
+
+system-packages:
+	@test/install_system_packages.sh $(EXTRA_PACKAGES)
+
+ros-env: system-packages $(VENV)/.created
+	@$(BIN)/python test/ros_env/build.py $(ROS_VENV)
+
+# An installed ROS needs the system's Python libraries.
+$(VENV)/.created:
+	$(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) $(VENV)
+	@touch $(VENV)/COLCON_IGNORE $@
+
+$(VENV)/.installed: setup.py $(VENV)/.created
+	@echo "Installing the libraries and compiling the kernels; this takes a minute or two, once."
+	$(PIP) --editable .
+	@touch $@ $(VENV)/.kernels
+
+$(VENV)/.kernels: $(KERNEL_SOURCES) | $(VENV)/.installed
+	@if [ -n "$$(find $(KERNEL_SOURCES) -newer $@)" ]; then \
+	  $(PIP) Cython setuptools && $(BIN)/python setup.py --quiet build_ext --inplace; fi
+	@touch $@
+
+# By name, so that pip adds the extras to what is installed and compiles nothing again.
+$(VENV)/.tools: $(VENV)/.installed
+	$(PIP) "spherobot[test,dev]"
+	@touch $@
 
 clean:
-	rm -rf $(VENV) build *.egg-info
+	rm -rf $(VENV) $(ROS_VENV) build *.egg-info
 	find spherobot_* -name '*.so' -delete

@@ -1,9 +1,11 @@
 """Builds the package for both pip and colcon."""
 
+import multiprocessing
+import os
 from pathlib import Path
 
-from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 PLANNERS = {
     "astar": "spherobot_planners.search.astar:AStar",
@@ -13,7 +15,7 @@ PLANNERS = {
 
 
 def kernels() -> list[Extension]:
-    extensions = [
+    return [
         Extension(
             ".".join(source.with_suffix("").parts),
             [str(source)],
@@ -22,18 +24,39 @@ def kernels() -> list[Extension]:
         )
         for source in sorted(Path().glob("spherobot_*/**/*.pyx"))
     ]
-    return cythonize(
-        extensions,
-        build_dir="build/cython",
-        quiet=True,  # colcon parses what this script prints
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": False,
-            "wraparound": False,
-            "initializedcheck": False,
-            "cdivision": True,
-        },
-    )
+
+
+class BuildKernels(build_ext):
+    """Translates the kernels only when they are built, as colcon also runs this file to read it."""
+
+    def run(self) -> None:
+        from Cython.Build import cythonize
+
+        self.parallel = self.parallel or min(os.cpu_count() or 1, 4)
+        translated = cythonize(
+            self.extensions,
+            build_dir=str(Path(self.get_finalized_command("build").build_base, "cython")),
+            # A worker that is not forked would run this whole file again.
+            nthreads=self.parallel if multiprocessing.get_start_method() == "fork" else 0,
+            quiet=True,
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": False,
+                "wraparound": False,
+                "initializedcheck": False,
+                "cdivision": True,
+            },
+        )
+        by_name = {extension.name: extension for extension in translated}
+        for extension in self.extensions:
+            vars(extension).update(vars(by_name[extension.name]))
+        super().run()
+
+
+def shared_files(*patterns: str) -> list[tuple[str, list[str]]]:
+    """Files for share/spherobot, each in the folder that it has here."""
+    paths = sorted(path for pattern in patterns for path in Path().glob(pattern) if path.is_file())
+    return [(str("share/spherobot" / path.parent), [str(path)]) for path in paths]
 
 
 setup(
@@ -45,9 +68,10 @@ setup(
     packages=find_packages(include=["spherobot_*"]),
     package_data={"": ["py.typed", "*.pyi", "examples/*", "assets/*"]},
     ext_modules=kernels(),
+    cmdclass={"build_ext": BuildKernels},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/spherobot"]),
-        ("share/spherobot", ["package.xml"]),
+        *shared_files("package.xml", "launch/*.launch.py", "config/**/*", "resource/*/**/*"),
     ],
     install_requires=[
         "matplotlib>=3.6",
@@ -60,7 +84,7 @@ setup(
     ],
     extras_require={
         "geotiff": ["rasterio>=1.3"],
-        "test": ["pytest", "hypothesis", "rasterio>=1.3"],
+        "test": ["pytest", "hypothesis", "rasterio>=1.3", "xacro"],
         "dev": ["Cython>=3.0", "setuptools>=64", "mypy", "ruff", "types-PyYAML"],
     },
     entry_points={
