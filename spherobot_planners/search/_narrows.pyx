@@ -100,14 +100,17 @@ cdef int climb(
 def ascent(rows, columns, double x, double y, double top):
     """The line from a free point on which the distance to the nearest site only grows."""
     cdef Bits bits = bits_of(rows, columns)
-    cdef Spot start = Spot(x, y), a, b, end = start
+    cdef Spot start = Spot(x, y), a, b, way, end = start
     cdef vector[Spot] line
     line.push_back(start)
     if find_site(&bits.rows, start, top, &a) and advance(
         &bits.rows, a, a, Spot(x - a.x, y - a.y), top, &end, &b
     ):
         line.push_back(end)
-        climb(&bits.rows, a, b, normal(a, b, Spot(2 * a.x - end.x, 2 * a.y - end.y)), top, line)
+        way = normal(a, b, Spot(2 * a.x - end.x, 2 * a.y - end.y))
+        climb(&bits.rows, a, b, way, top, line)
+        if distance(line.back(), between(a, b, 0.5)) < 1e-9:  # from half way, either side may rise
+            climb(&bits.rows, a, b, Spot(-way.x, -way.y), top, line)
     else:
         line.push_back(end)
         line.push_back(Spot(floor(end.x) + 0.5, floor(end.y) + 0.5))

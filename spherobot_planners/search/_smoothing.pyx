@@ -87,11 +87,15 @@ cdef int skip_ahead(const Job* job, Line& line, double step) except -1 nogil:
     return 0
 
 
-cdef int cut_corners(const Job* job, Line& line, double least_gain) except -1 nogil:
-    """Replace each corner by the widest bevel that is clear, where that is worth a point."""
+cdef int cut_corners(const Job* job, Line& line, bint narrow) except -1 nogil:
+    """Replace each corner by the widest bevel that is clear, where that is worth a point.
+
+    With `narrow`, only sharp corners are cut, by short bevels as clear as their own two ends.
+    """
     cdef Line out
     cdef Spot before, corner, after, a, b
-    cdef double back, ahead, gain, low, high, reach
+    cdef double back, ahead, gain, low, high, reach, room = job.roomy
+    cdef double least_gain = 0.01 + 0.005 * job.roomy
     cdef size_t i
     out.push_back(line[0])
     for i in range(1, line.size() - 1):
@@ -102,13 +106,20 @@ cdef int cut_corners(const Job* job, Line& line, double least_gain) except -1 no
             extend(out, corner)
             continue
         gain = 2 - distance(between(corner, before, 1 / back), between(corner, after, 1 / ahead))
+        if narrow:
+            high = min(high, job.roomy) if gain > 0.3 else 0  # turns of over 60 degrees
+        reach = high  # then the least that is worth while, then by halves
         while (high - low) * gain > least_gain:
-            reach = (low + high) / 2 if low else least_gain / gain
             a, b = between(corner, before, reach / back), between(corner, after, reach / ahead)
-            if is_clear(&job.bits, a, b, job.roomy):
+            if narrow:
+                room = clearance(&job.bits, a, clearance(&job.bits, b, job.roomy))
+            if room >= job.radius - 1e-10 and is_clear(&job.bits, a, b, room):
                 low = reach
+            elif low or reach == high:
+                high = reach
             else:
-                high = reach if low else 0
+                break
+            reach = (low + high) / 2 if low else least_gain / gain
         extend(out, between(corner, before, low / back))
         extend(out, between(corner, after, low / ahead))
     extend(out, line.back())
@@ -127,7 +138,7 @@ cdef int pull_taut(const Job* job, Line& line) except -1 nogil:
     for turn in range(job.rounds):
         step = 0.25 if turn == 0 else 0.05
         if turn:
-            cut_corners(job, line, 0.01 + 0.005 * job.roomy)
+            cut_corners(job, line, False)
         skip_ahead(job, line, step)
         skip_ahead(job, line, step)
         before, after = after, length_of(line)
@@ -191,7 +202,7 @@ cdef int finish(const Job* job, Line& stretch, bint roomy, Line& out) except -1 
 cdef int shorten(const Job* job, Line& line, Line& out) except -1 nogil:
     """Pull the roomy stretches taut, and only straighten the narrow ones between them."""
     cdef Line stretch
-    cdef bint roomy = True
+    cdef bint roomy = True, all_roomy = True
     cdef Spot a, b
     cdef size_t i
     stretch.push_back(line[0])
@@ -203,7 +214,7 @@ cdef int shorten(const Job* job, Line& line, Line& out) except -1 nogil:
                 if is_clear(&job.bits, a, a, job.roomy):
                     extend(stretch, last_in_sight(&job.bits, a, a, b, job.roomy, 0.02))
                 finish(job, stretch, True, out)
-                roomy = False
+                roomy = all_roomy = False
             if not is_clear(&job.bits, b, b, job.roomy):
                 extend(stretch, b)
                 continue
@@ -213,8 +224,13 @@ cdef int shorten(const Job* job, Line& line, Line& out) except -1 nogil:
             roomy = True
         extend(stretch, b)
     finish(job, stretch, roomy, out)
-    ease_start(job, out)
-    return ease_start(job, out)
+    if not all_roomy and out.size() > 2:
+        ease_start(job, out)
+        ease_start(job, out)
+        # The middle line of a junction can run into a side opening and back.
+        for i in range(3):
+            cut_corners(job, out, True)
+    return 0
 
 
 def smooth(rows, columns, const double[:, :] points, double radius, double roomy, int rounds):

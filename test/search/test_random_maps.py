@@ -35,7 +35,9 @@ def cluttered(rng):
 
 
 def anywhere(rng, grid, count):
-    return grid.to_map(rng.random((count, 2)) * grid.cells.shape[::-1])
+    cells = rng.random((count, 2)) * grid.cells.shape[::-1]
+    cells[::2] = np.floor(2 * cells[::2]) / 2  # centres, edges and corners tie with each other
+    return grid.to_map(cells)
 
 
 def length_or_inf(planner, start, goal):
@@ -60,7 +62,7 @@ def test_a_path_is_found_exactly_when_the_body_fits_and_never_clips_a_cell(seed)
     grid, settings = cluttered(rng)
     radius, obstacles = settings["robot_radius"], Obstacles(grid)
     plain, smooth = (make_planner(name, grid, **settings) for name in ("astar", "smooth_astar"))
-    points = np.array([p for p in anywhere(rng, grid, 40) if obstacles.clearance(p) > radius][:12])
+    points = np.array([p for p in anywhere(rng, grid, 40) if obstacles.clearance(p) > radius + 1e-9][:12])
     if len(points) < 2:
         return
     possible = joined(grid, radius / 0.1 + 0.002, grid.to_cells(points))
@@ -85,7 +87,7 @@ def test_an_exit_from_the_inflated_band_never_loses_clearance(seed):
     radius, obstacles = settings["robot_radius"], Obstacles(grid)
     planner = make_planner("smooth_astar", grid, **settings)
     for start, goal in anywhere(rng, grid, 40).reshape(-1, 2, 2):
-        if 0 < obstacles.clearance(start) < radius:
+        if 1e-9 < obstacles.clearance(start) < radius - 1e-9:
             try:
                 points = planner.plan(start, goal).points
             except (NoPath, GoalOccupied, StartOccupied):

@@ -214,3 +214,9 @@ def test_threads_can_share_a_planner_while_the_grid_changes(planner_id):
     expected = [work(turn) for turn in range(100)]
     with ThreadPoolExecutor(3) as pool:
         assert list(pool.map(work, range(100))) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("corner", [(0.5, 0.5), (0.5, 4.5), (4.5, 0.5), (4.5, 4.5)])
+def test_an_end_that_exactly_fills_a_corner_is_reached(planner_id, corner):
+    planner = make_planner(planner_id, OccupancyGrid(np.zeros((5, 5)), 1.0), robot_radius=0.5)
+    assert planner.plan(corner, (2.5, 2.5)).length == pytest.approx(8**0.5)
