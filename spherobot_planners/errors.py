@@ -103,5 +103,9 @@ class TimeLimit(SpherobotError):
     """The mission ran out of time."""
 
 
+class DeviceError(SpherobotError):
+    """A device, or a tool that serves it, is absent or misbehaves."""
+
+
 class SpherobotWarning(UserWarning):
     """Input was usable, but probably not what the user meant."""

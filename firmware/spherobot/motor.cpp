@@ -1,0 +1,46 @@
+#include "motor.h"
+
+#include <Arduino.h>
+
+static const float STALL_SPEED = 0.02;  // of the speed at full power
+
+void Motor::begin() {
+  pinMode(pwm_, OUTPUT);
+  pinMode(in1_, OUTPUT);
+  pinMode(in2_, OUTPUT);
+  brake();
+}
+
+void Motor::brake() {
+  digitalWrite(pwm_, LOW);  // no burst of power while the inputs change
+  digitalWrite(in1_, HIGH);
+  digitalWrite(in2_, HIGH);
+  digitalWrite(pwm_, HIGH);
+  integral_ = stalledFor_ = 0;
+}
+
+bool Motor::regulate(int16_t target, int16_t moved, float seconds, const Tuning &tuning,
+                     bool reversed) {
+  if (target == 0) {
+    brake();
+    return true;
+  }
+  const float speed = moved / seconds, error = target - speed;
+  const float direct = tuning.feedforward * target + tuning.proportional * error +
+                       (target > 0 ? tuning.friction : -tuning.friction);
+  const float wanted = direct + integral_;
+  const bool saturated = !(fabs(wanted) < 1);
+  if (!saturated || (error > 0) != (wanted > 0)) integral_ += tuning.integral * error * seconds;
+  const float duty = saturated ? (wanted > 0 ? 1 : -1) : wanted;
+
+  // A loose or reversed encoder looks the same as a blocked wheel, and would run away.
+  const bool stuck = fabs(duty) > 0.9 && duty * speed * tuning.feedforward < STALL_SPEED;
+  stalledFor_ = stuck ? stalledFor_ + seconds : 0;
+  if (stalledFor_ * 1000 > tuning.stallMs) return false;
+
+  const bool forward = (duty > 0) != reversed;
+  analogWrite(pwm_, fabs(duty) * 255 + 0.5);
+  digitalWrite(in1_, forward);
+  digitalWrite(in2_, !forward);
+  return true;
+}

@@ -1,0 +1,1 @@
+"""Emulated hardware, which the real drivers talk to byte for byte."""

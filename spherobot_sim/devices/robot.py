@@ -1,0 +1,130 @@
+"""A whole robot: the firmware's motors move a body through the world that its sensors see."""
+
+import math
+import tempfile
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+
+from spherobot_hw.board import SPEED_OF_SOUND
+from spherobot_hw.config import HardwareConfig
+from spherobot_hw.imu import GRAVITY, Bus
+from spherobot_planners.arrays import Floats
+from spherobot_planners.control.state import Velocity, towards
+from spherobot_planners.world.pose import Pose
+from spherobot_sim.devices.cable import Cable
+from spherobot_sim.devices.chip import Chip
+from spherobot_sim.devices.imu import IMUS
+from spherobot_sim.devices.lidar import EmulatedLidar
+from spherobot_sim.robot import SimulatedRobot
+from spherobot_sim.scenario import LidarSettings
+from spherobot_sim.world import TrueWorld
+
+STEP = 0.01
+_SERVO_SPEED = 5.0  # rad/s
+_NO_ECHO_US = 38000
+_RANGE_NOISE = 0.005
+_MAX_LAG = 0.5
+
+
+class EmulatedRobot:
+    """Built as `config` describes. Give the bridge `self.config` and `self.open_bus`.
+
+    The lidar is at the centre and the ranger at the front of the shell, both facing forward.
+    """
+
+    def __init__(
+        self,
+        config: HardwareConfig,
+        world: TrueWorld,
+        start: Pose,
+        lidar: str = "A1",
+        seed: int = 0,
+    ) -> None:
+        self.chip = Chip(1.05 * config.top_count_rate)
+        self.body = SimulatedRobot(world, config.robot, LidarSettings(), start, seed)
+        self._folder = tempfile.TemporaryDirectory(prefix="spherobot-")
+        self.cable = Cable(Path(self._folder.name, "board"), seed)
+        self.lidar = EmulatedLidar(Cable(Path(self._folder.name, "lidar"), seed), lidar, self._look)
+        self.imu = IMUS[config.imu.model](seed)
+        self.config = config.updated(
+            board={"port": str(self.cable.path)},
+            lidar={"port": str(self.lidar.cable.path), "baud_rate": 0},
+            imu={"bus": "an emulated bus", "address": 0},
+        )
+        self.volts = 0.95 * config.battery.full + 0.05 * config.battery.low
+        self.boot_time = 0.5
+        self.lean = 0.0
+        self._random = np.random.default_rng(seed)
+        self._positions = [0.0, 0.0]
+        motors = config.motors
+        wiring = (
+            (motors.reverse_left, motors.reverse_left_encoder),
+            (motors.reverse_right, motors.reverse_right_encoder),
+        )
+        self.forward = [-1 if reverse else 1 for reverse, _ in wiring]
+        """For each motor, the sign of the turning that moves the robot forward."""
+        for motor, (reverse, reverse_encoder) in zip(self.chip.bench.motors, wiring, strict=True):
+            motor.encoder_sign = 1 if reverse == reverse_encoder else -1
+
+    def open_bus(self, _path: str) -> Bus:
+        return self.imu
+
+    def advance(self, seconds: float = STEP) -> None:
+        bench, was_open = self.chip.bench, self.cable.is_open
+        received = self.cable.read()
+        if self.cable.is_open and not was_open:
+            self.chip.reset(self.boot_time)  # as the DTR line does on a real board
+        bench.battery_pin_volts = 5 * self.volts / self.config.battery.full_scale
+        bench.echo_us = self._echo_time()
+        self.cable.write(self.chip.run(seconds, received))
+
+        before, velocity = self.body.velocity, self._velocity(seconds)
+        self.body.velocity = velocity
+        self.body.move(velocity, seconds)
+        speed, yaw_rate = self.body.velocity
+        self.imu.acceleration = ((speed - before.speed) / seconds, speed * yaw_rate, GRAVITY)
+        self.imu.rotation, self.imu.yaw = (0.0, 0.0, yaw_rate), self.body.pose.yaw
+        self.lidar.advance(seconds)
+
+    def run(self, stopping: threading.Event) -> None:
+        """Keep pace with the wall clock until `stopping` is set."""
+        due = time.monotonic()
+        while not stopping.wait(max(due - time.monotonic(), 0.0)):
+            self.advance()
+            due = max(due + STEP, time.monotonic() - _MAX_LAG)
+
+    def close(self) -> None:
+        self.cable.unplug()
+        self.lidar.cable.unplug()
+        self.chip.close()
+        self._folder.cleanup()
+
+    def _velocity(self, seconds: float) -> Velocity:
+        config, bench = self.config, self.chip.bench
+        before, self._positions = self._positions, [motor.position for motor in bench.motors]
+        left, right = (
+            sign * (now - then) * config.metres_per_count / seconds
+            for sign, now, then in zip(self.forward, self._positions, before, strict=True)
+        )
+        if not config.is_pendulum:
+            return Velocity((left + right) / 2, (right - left) / config.motors.wheel_separation)
+        if bench.servo_us:
+            wanted = (bench.servo_us - config.servo.centre) / config.servo.gain
+            self.lean = towards(self.lean, wanted, _SERVO_SPEED * seconds)
+        return Velocity(left, left * math.tan(self.lean) / config.robot.radius)
+
+    def _look(self, bearings: Floats) -> Floats:
+        body, reach = self.body, self.config.lidar.range_max
+        ranges = body.world.ranges(body.time, body.pose.point, bearings + body.pose.yaw, reach)
+        return ranges + self._random.normal(0.0, _RANGE_NOISE, len(ranges))
+
+    def _echo_time(self) -> int:
+        body, ranger, (x, y, yaw) = self.body, self.config.ranger, self.body.pose
+        radius = self.config.robot.radius
+        origin = (x + radius * math.cos(yaw), y + radius * math.sin(yaw))
+        cone = yaw + ranger.field_of_view * np.array([-0.5, -0.25, 0.0, 0.25, 0.5])
+        distance = body.world.ranges(body.time, origin, cone, ranger.range_max).min()
+        return max(round(min(2e6 * distance / SPEED_OF_SOUND, _NO_ECHO_US)), 60)
