@@ -53,3 +53,15 @@ $(VENV)/.tools: $(VENV)/.installed
 clean:
 	rm -rf $(VENV) $(ROS_VENV) build *.egg-info
 	find spherobot_* -name '*.so' -delete
+
+# BOARD is uno, nano or nano-old.
+BOARD ?= uno
+PORT ?= /dev/spherobot-board
+
+.PHONY: firmware flash
+
+firmware:
+	$(PYTHON) -m spherobot_hw.firmware build --board $(BOARD)
+
+flash:
+	$(PYTHON) -m spherobot_hw.firmware flash --board $(BOARD) --port $(PORT)

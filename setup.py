@@ -77,15 +77,17 @@ setup(
         "matplotlib>=3.6",
         "numpy>=1.26",
         "Pillow>=10.2",
+        "pyserial>=3.5",
         "PyYAML>=6.0",
         "rich>=13.7",
         "scipy>=1.11",
         "shapely>=2.0",
+        "smbus2>=0.4",
     ],
     extras_require={
         "geotiff": ["rasterio>=1.3"],
         "test": ["pytest", "hypothesis", "rasterio>=1.3", "xacro"],
-        "dev": ["Cython>=3.0", "setuptools>=64", "mypy", "ruff", "types-PyYAML"],
+        "dev": ["Cython>=3.0", "setuptools>=64", "mypy", "ruff", "types-PyYAML", "types-pyserial"],
     },
     entry_points={
         "console_scripts": [

@@ -61,7 +61,8 @@ class Drive:
             self.lean = towards(0.0, lean, robot.max_lean)
         elif not speed:
             self.lean = 0.0
-        return Setpoint(speed, 0.0, self.lean)
+        has_been_asked = math.isfinite(self._commanded_at)
+        return Setpoint(speed, 0.0, self.lean if has_been_asked else None)
 
     def _limited(self, velocity: Velocity) -> Velocity:
         """The same arc, driven no faster than the profile and the motors allow."""
