@@ -7,7 +7,7 @@ import dataclasses
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import yaml
@@ -37,14 +37,16 @@ class NodeSpec:
     def with_parameters(self, values: Values) -> "NodeSpec":
         return dataclasses.replace(self, parameters={**self.parameters, **values})
 
-    def command(self) -> list[str]:
-        """The command line that starts it with this interpreter, installed or not."""
+    def command(self, folder: Path) -> list[str]:
+        """The command line that starts it with this interpreter. It writes a file in `folder`."""
+        # A `-p` option would lose against a file's section for this node.
+        full_name = str(PurePosixPath("/", self.namespace, self.name))
+        own_file = folder / f"{full_name[1:].replace('/', '_')}.yaml"
+        own_file.write_text(yaml.safe_dump({full_name: {"ros__parameters": dict(self.parameters)}}))
         words = [sys.executable, "-c", f"from {self.module} import {self.name}; {self.name}()"]
         words += ["--ros-args", "-r", f"__ns:=/{self.namespace.strip('/')}"]
-        for file in self.params_files:
+        for file in (*self.params_files, str(own_file)):
             words += ["--params-file", file]
-        for name, value in self.parameters.items():
-            words += ["-p", f"{name}:={_as_yaml(value)}"]
         for old, new in self.remappings:
             words += ["-r", f"{old}:={new}"]
         return words
@@ -136,9 +138,3 @@ def robot_parameters(profile: Settings) -> dict[str, Any]:
 def _changes(settings: Settings) -> dict[str, Any]:
     values = {key: getattr(settings, key) for key in settings.definitions()}
     return {k: value for k, value in values.items() if value != settings.definitions()[k].default}
-
-
-def _as_yaml(value: Any) -> str:
-    style = '"' if isinstance(value, str) else None
-    text = yaml.safe_dump(value, default_style=style, default_flow_style=True, width=10**6)
-    return text.removesuffix("...\n").strip()

@@ -90,6 +90,7 @@ def node_actions(nodes: Iterable[NodeSpec]) -> list[Node]:
         Node(
             package="spherobot",
             executable=node.name,
+            name=node.name,  # or the values below would lose against the file's sections
             namespace=node.namespace,
             parameters=[*node.params_files, {k: _typed(v) for k, v in node.parameters.items()}],
             remappings=list(node.remappings),

@@ -1,6 +1,5 @@
 """The planner server's planners: their parameters, and one router for each on the present map."""
 
-import dataclasses
 from collections.abc import Callable
 from functools import cache
 
@@ -42,11 +41,14 @@ class Routers:
         if name not in self._own:
             raise UnknownPlanner(unknown_name("planner", planner_id, self.ids))
         if name not in self._makers:
-            options = dataclasses.asdict(self._own[name].value) | {
+            own = self._own[name].value
+            options = {key: getattr(own, key) for key in own.definitions()} | {
                 "robot_radius": self._robot.value.radius + EXTRA_RADIUS,
                 "safety_margin": settings.safety_margin,
                 "goal_tolerance": settings.goal_tolerance,
             }
+            if hasattr(own, "robot"):
+                options["robot"] = self._robot.value
             self._makers[name] = cache(lambda: Router(make_planner(name, grid.copy(), **options)))
         return self._makers[name]
 

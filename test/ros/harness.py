@@ -1,5 +1,6 @@
 """Starts the node graph as real processes, and talks to it as any ROS client would."""
 
+import cmath
 import itertools
 import math
 import os
@@ -7,6 +8,7 @@ import random
 import signal
 import subprocess
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import rclpy
@@ -14,12 +16,14 @@ import yaml
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist
 from lifecycle_msgs.srv import GetState
+from nav_msgs.msg import Odometry
 from nav_msgs.msg import Path as PathMessage
 from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
 from spherobot_bringup import graph
@@ -133,8 +137,9 @@ class Stack:
     def start(self, name):
         with (self._folder / f"{self.namespace}_{name}.log").open("a") as log:
             environment = os.environ | {"ROS_LOG_DIR": str(self._folder)}
+            environment.pop("PYTHONDONTWRITEBYTECODE", None)  # it would triple the time to start
             self.processes[name] = subprocess.Popen(
-                self.specs[name].command(), stdout=log, stderr=log, env=environment
+                self.specs[name].command(self._folder), stdout=log, stderr=log, env=environment
             )
 
     def kill(self, name):
@@ -204,6 +209,18 @@ class Stack:
             self.wait(subscription.get_publisher_count)
         return self._ends["in", topic]
 
+    @contextmanager
+    def stranger(self):
+        """A node of another DDS participant, which may give a topic another type."""
+        context = rclpy.Context()
+        rclpy.init(context=context, signal_handler_options=SignalHandlerOptions.NO)
+        node = rclpy.create_node("stranger", namespace=self.namespace, context=context)
+        try:
+            yield node
+        finally:
+            node.destroy_node()
+            context.shutdown()
+
     def state(self, name):
         return self.call(GetState, f"{name}/get_state").current_state.label
 
@@ -248,6 +265,15 @@ class SimStack(Stack):
         self.wait(lambda: self.is_at(x, y, 1e-3))
         self.idle(0.25)
         del self.poses[:-1], self.commands[:]
+
+    def in_odometry(self, ahead, left, turn):
+        """A pose given from the standing robot, in the odometry frame."""
+        heard = []
+        subscription = self.node.create_subscription(Odometry, "odom", heard.append, 1)
+        robot = self.wait(lambda: heard)[-1].pose
+        self.node.destroy_subscription(subscription)
+        place = complex(*xy(robot)) + complex(ahead, left) * cmath.rect(1, heading(robot))
+        return place.real, place.imag, heading(robot) + turn
 
     def wait_until_moving(self):
         count = len(self.commands)
