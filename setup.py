@@ -72,6 +72,7 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/spherobot"]),
         *shared_files("package.xml", "launch/*.launch.py", "config/**/*", "resource/*/**/*"),
+        *shared_files("firmware/spherobot/*"),
     ],
     install_requires=[
         "matplotlib>=3.6",
