@@ -99,6 +99,10 @@ class StaleInput(ControlError):
     """A sensor, the pose or another node went silent."""
 
 
+class BatteryEmpty(ControlError):
+    """The battery ran out on the way."""
+
+
 class TimeLimit(SpherobotError):
     """The mission ran out of time."""
 

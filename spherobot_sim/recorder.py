@@ -7,7 +7,8 @@ import numpy as np
 from spherobot_planners.arrays import Floats
 from spherobot_planners.control.perception import Perception
 from spherobot_planners.mission.report import Report
-from spherobot_sim.result import RunResult, TimedPath
+from spherobot_sim.ground import SimulatedBattery
+from spherobot_sim.result import EnergyUse, RunResult, TimedPath
 from spherobot_sim.robot import SimulatedRobot
 
 _FRAME_PERIOD = 0.2
@@ -16,8 +17,16 @@ _MOST_POINTS = 180
 
 
 class Recorder:
-    def __init__(self, robot: SimulatedRobot, perception: Perception, report: Report) -> None:
+    def __init__(
+        self,
+        robot: SimulatedRobot,
+        perception: Perception,
+        report: Report,
+        battery: SimulatedBattery | None = None,
+    ) -> None:
         self._robot, self._perception, self._report = robot, perception, report
+        self._battery = battery
+        self._used: list[float] = []
         self._states: list[tuple[float, ...]] = []
         self._plans: list[TimedPath] = []
         self._frames: list[tuple[float, tuple[Floats, ...]]] = []
@@ -26,6 +35,8 @@ class Recorder:
     def record(self, time: float) -> None:
         robot, route, scan = self._robot, self._report.route, self._perception.scan
         self._states.append((time, *robot.pose, *robot.velocity, robot.clearance))
+        if self._battery:
+            self._used.append(self._battery.used)
         if route is not None and not (self._plans and self._plans[-1].points is route):
             self._plans.append(TimedPath(time, route))
         if scan and scan.time - self._frame_time > self._frame_period - 1e-6:
@@ -46,6 +57,7 @@ class Recorder:
         changes = [
             now for i, now in enumerate(sensed) if not i or now.points is not sensed[i - 1].points
         ]
+        energy = EnergyUse(np.array(self._used), report.planned_energy, report.needed_energy)
         return RunResult(
             status=report.status,
             reason=str(report.error or ""),
@@ -63,6 +75,7 @@ class Recorder:
             walkers=_unless_empty(walkers),
             tracks=_unless_empty(tracks),
             sensed=_unless_empty(changes),
+            energy=energy if self._battery else None,
         )
 
 

@@ -12,6 +12,17 @@ class TimedPath(NamedTuple):
     points: Floats
 
 
+class EnergyUse(NamedTuple):
+    """In joules."""
+
+    used: Floats
+    """Metered over the true trajectory, at every control step."""
+    planned: float | None
+    """For the goals that the robot set out to; None if it ended before that was known."""
+    needed: float | None
+    """For the mission as it was asked."""
+
+
 class Contact(NamedTuple):
     """The beginning of one touch, judged on the true world."""
 
@@ -53,3 +64,5 @@ class RunResult:
     """What the robot believes, as rows of x, y, vx, vy, radius, sigma, and its growth a second."""
     sensed: list[TimedPath] = field(default_factory=list)
     """Sensed static obstacles; each entry holds until the next."""
+    energy: EnergyUse | None = None
+    """Only where there is a terrain, a battery budget or `energy_astar`."""

@@ -2,17 +2,21 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 from spherobot_planners.arrays import Point
 from spherobot_planners.control.controller import Controller
 from spherobot_planners.control.state import STOP, RobotState
 from spherobot_planners.control.sweep import Sweep
 from spherobot_planners.errors import StartOccupied, StartOutsideMap, TimeLimit
+from spherobot_planners.mission.battery import BatteryGuard
 from spherobot_planners.mission.local_planning import LocalPlanning
 from spherobot_planners.mission.mission import Mission
 from spherobot_planners.mission.report import Order, Request
 from spherobot_planners.mission.router import EXTRA_RADIUS, Router
+from spherobot_planners.search.ground_planner import on_ground
 from spherobot_planners.search.registry import make_planner, planner_class
+from spherobot_sim.ground import SimulatedBattery
 from spherobot_sim.recorder import Recorder
 from spherobot_sim.result import RunResult
 from spherobot_sim.robot import RANGE_MIN, SimulatedRobot
@@ -34,8 +38,21 @@ class Simulation:
         )
         self.controller = Controller(scenario.robot, scenario.controller)
         self.controller.perception.set_map(scenario.map)
-        self.router = _router(scenario)
-        self.mission = Mission(LocalPlanning(self.router), self.controller, scenario.mission)
+        self.battery = self._guard = None
+        options = _planner_options(scenario)
+        if scenario.reckons_energy:
+            chosen, ground = planner_class(scenario.planner), scenario.terrain
+            options = {"robot": scenario.robot, **options}
+            own, guards = (
+                on_ground(chosen, scenario.planner, ground or scenario.map.copy(), options)
+                for _ in range(2)
+            )
+            self.router, self._guard = Router(own), BatteryGuard(guards, scenario.battery)
+            self.battery = SimulatedBattery(scenario, self.robot)
+        else:
+            self.router = Router(make_planner(scenario.planner, scenario.map.copy(), **options))
+        planning = LocalPlanning(self.router)
+        self.mission = Mission(planning, self.controller, scenario.mission, self._guard)
         self.command = STOP
         self._period = 1 / scenario.controller.frequency
         self._steps = self._scans = 0
@@ -50,6 +67,8 @@ class Simulation:
             self._scans = math.floor(time * robot.lidar.rate + 1e-6) + 1
             self.controller.perception.observe(self._sweep())
             self.router.obstacles = self.controller.perception.obstacles
+        if self.battery and self._guard:
+            self._guard.measure(time, self.battery.charge)
         self.mission.step(time, robot.pose)
         self.command = self.controller.step(
             time, RobotState(robot.pose, robot.velocity, time, time)
@@ -58,6 +77,8 @@ class Simulation:
     def advance(self) -> None:
         self.robot.drive(self.command, self._period)
         self._steps += 1
+        if self.battery:
+            self.battery.update()
 
     def _sweep(self) -> Sweep:
         robot = self.robot
@@ -80,7 +101,7 @@ def run_scenario(scenario: Scenario, progress: Progress | None = None) -> RunRes
     request = Request(scenario.goals, order, return_to_start=run.return_to_start, seed=run.seed)
     mission, robot = simulation.mission, simulation.robot
     report = mission.begin(0.0, request)
-    recorder = Recorder(robot, simulation.controller.perception, report)
+    recorder = Recorder(robot, simulation.controller.perception, report, simulation.battery)
     while True:
         time = simulation.time
         if time >= run.time_limit:
@@ -94,7 +115,7 @@ def run_scenario(scenario: Scenario, progress: Progress | None = None) -> RunRes
         simulation.advance()
 
 
-def _router(scenario: Scenario) -> Router:
+def _planner_options(scenario: Scenario) -> dict[str, Any]:
     options = {
         "robot_radius": scenario.robot.radius + EXTRA_RADIUS,
         # A moved goal and the robot's own error must together stay within the tolerance.
@@ -102,13 +123,16 @@ def _router(scenario: Scenario) -> Router:
     }
     if "seed" in planner_class(scenario.planner).settings_class.definitions():
         options["seed"] = scenario.run.seed
-    options |= scenario.planner_options
-    return Router(make_planner(scenario.planner, scenario.map.copy(), **options))
+    return options | scenario.planner_options
 
 
 def check_start(scenario: Scenario, start: Point) -> None:
     radius = scenario.robot.radius
-    place = "the start ({:g}, {:g})".format(*start)
+    if scenario.terrain and not scenario.map.is_clear(start, radius):
+        # The planner's message tells no-data from a cliff.
+        options = _planner_options(scenario)
+        make_planner(scenario.planner, scenario.terrain, **options).plan(start, start)
+    place = "the start ({:.10g}, {:.10g})".format(*start)
     if not scenario.map.contains([start]).all():
         raise StartOutsideMap(f"{place} is outside the map")
     distance = TrueWorld(scenario.world or scenario.map).wall_distance(start, 2 * radius)

@@ -7,8 +7,10 @@ from spherobot_planners.control.settings import ControllerSettings
 from spherobot_planners.mission.settings import MissionSettings
 from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.settings import Settings, setting
+from spherobot_planners.tour.budget import BatterySettings
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.pose import Goal, Pose
+from spherobot_planners.world.terrain import Terrain
 from spherobot_sim.movers import Movers
 
 
@@ -20,6 +22,7 @@ class RunSettings(Settings):
     return_to_start: bool = setting(False, "End the mission where it began.")
     time_limit: float = setting(3600.0, "Simulated time before giving up.", "s", 0.1, 86400.0)
     seed: int = setting(0, "Seed of sensor noise and goal ordering.", "", 0, 2**32 - 1)
+    true_drain: float = setting(1.0, "Energy really used, over the model's figure.", "", 0.1, 10.0)
 
 
 @dataclass(frozen=True)
@@ -47,3 +50,10 @@ class Scenario:
     mission: MissionSettings = field(default_factory=MissionSettings)
     lidar: LidarSettings = field(default_factory=LidarSettings)
     run: RunSettings = field(default_factory=RunSettings)
+    terrain: Terrain | None = None
+    """With one, `map` and `world` come from `ground.terrain_fields`."""
+    battery: BatterySettings = field(default_factory=BatterySettings)
+
+    @property
+    def reckons_energy(self) -> bool:
+        return bool(self.terrain or self.battery.capacity or self.planner == "energy_astar")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from spherobot_planners.arrays import Point
+from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.control.course import Course
 from spherobot_planners.errors import (
     NoPath,
@@ -58,6 +58,11 @@ class Leg:
     @property
     def done(self) -> bool:
         return self.passed == len(self._goals)
+
+    @property
+    def ahead(self) -> Floats | None:
+        """What is left of the route, while there is one."""
+        return self._course.ahead() if self._course else None
 
     def step(self, time: float, position: Point) -> None:
         moved = math.dist(position, self._position)

@@ -31,21 +31,25 @@ class LocalPlanning:
         return self._start(lambda _: self._router.is_clear(points))
 
     def _start(self, work: Callable[[CancelCheck], T]) -> Future[T]:
-        # The job stays pending while it runs, so that it can still be cancelled.
-        job: Future[T] = Future()
+        return start_job(work, self._executor)
 
-        def run() -> None:
-            try:
-                answer = work(job.cancelled)
-            except Exception as error:
-                if job.set_running_or_notify_cancel():
-                    job.set_exception(error)
-            else:
-                if job.set_running_or_notify_cancel():
-                    job.set_result(answer)
 
-        if self._executor:
-            self._executor.submit(run)
+def start_job(work: Callable[[CancelCheck], T], executor: Executor | None) -> Future[T]:
+    # The job stays pending while it runs, so that it can still be cancelled.
+    job: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            answer = work(job.cancelled)
+        except Exception as error:
+            if job.set_running_or_notify_cancel():
+                job.set_exception(error)
         else:
-            run()
-        return job
+            if job.set_running_or_notify_cancel():
+                job.set_result(answer)
+
+    if executor:
+        executor.submit(run)
+    else:
+        run()
+    return job

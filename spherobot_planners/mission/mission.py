@@ -5,15 +5,18 @@ import math
 from spherobot_planners.errors import (
     Cancelled,
     InputError,
+    PlanningError,
     SpherobotError,
     StaleInput,
     StartOccupied,
     StartOutsideMap,
 )
+from spherobot_planners.mission.battery import BatteryGuard
 from spherobot_planners.mission.leg import HANDOVER, Leg, check_patience
 from spherobot_planners.mission.ports import Driving, Job, Ordering, Planning
 from spherobot_planners.mission.report import Miss, Report, Request, Status
 from spherobot_planners.mission.settings import MissionSettings
+from spherobot_planners.tour.budget import Allowance
 from spherobot_planners.world.pose import Goal, Pose
 
 _POSE_PATIENCE = 3.0
@@ -27,15 +30,20 @@ class Mission:
     """
 
     def __init__(
-        self, planning: Planning, driving: Driving, settings: MissionSettings | None = None
+        self,
+        planning: Planning,
+        driving: Driving,
+        settings: MissionSettings | None = None,
+        battery: BatteryGuard | None = None,
     ) -> None:
-        self._planning, self._driving = planning, driving
+        self._planning, self._driving, self._battery = planning, driving, battery
         self._settings = settings or MissionSettings()
         self._report: Report | None = None
         self._home: Pose | None = None
         self._ordering: Job[Ordering] | None = None
         self._leg: Leg | None = None
         self._leg_goals: list[int] = []
+        self._under_way = False
         self._queue: list[list[int]] = []
         """The goals of each leg still to come; the way home has none."""
         self._began = self._time = self._pose_time = 0.0
@@ -48,7 +56,7 @@ class Mission:
         """Take over from any running request, without a stop."""
         self._end(time, "replaced", Cancelled("replaced by a new goal"))
         self._report = report = Report(request)
-        self._home, self._queue = None, []
+        self._home, self._queue, self._under_way = None, [], False
         self._began = self._time = self._pose_time = time
         if not request.goals:
             self.abort(time, InputError("no goals were given"))
@@ -82,13 +90,15 @@ class Mission:
                 self._set_out(report, pose)
             if self._ordering:
                 self._await_order(report, self._ordering)
-            if not self._ordering:
+            if not self._ordering and self._within_budget(report, pose):
                 self._drive(report, pose)
         except SpherobotError as error:
             self.abort(time, error)
 
     def _set_out(self, report: Report, pose: Pose) -> None:
         self._home, request = pose, report.request
+        if self._battery:
+            self._battery.begin(self._time, report, pose.point)
         if request.order == "best":
             goals = [goal.point for goal in request.goals]
             self._ordering = self._planning.order(
@@ -99,23 +109,53 @@ class Mission:
 
     def _await_order(self, report: Report, job: Job[Ordering]) -> None:
         if not job.done():
-            check_patience(self._time - self._began, self._settings)
-            if self._time - self._began > HANDOVER and self._driving.status.active:
-                self._driving.stop()
+            self._wait_to_leave()
             return
         self._ordering = None
         order, missed = job.result()
         self._schedule(report, order)
+        self._leave_out(report, missed)
+
+    def _wait_to_leave(self) -> None:
+        check_patience(self._time - self._began, self._settings)
+        if self._time - self._began > HANDOVER and self._driving.status.active:
+            self._driving.stop()
+
+    def _leave_out(self, report: Report, missed: dict[int, PlanningError]) -> None:
         for goal, error in sorted(missed.items()):
             self._miss(report, [goal], error)
-        if missed and self._settings.stop_on_failure:
+        # Once under way, stopping for the battery's sake would leave the robot far from home.
+        if missed and self._settings.stop_on_failure and not self._under_way:
             raise report.missed[0].error
+
+    def _within_budget(self, report: Report, pose: Pose) -> bool:
+        """Lets the battery's guard cut the mission short; False until it has had its first say."""
+        if self._battery is None:
+            return True
+        leg, later = self._leg, [goal for goals in self._queue for goal in goals]
+        present = self._leg_goals[leg.passed :] if leg else []
+        route = leg.ahead if leg else None
+        if allowance := self._battery.step(self._time, pose.point, present + later, later, route):
+            self._leave_out(report, allowance.left_out)
+            self._reschedule(report, present, allowance)
+        if self._battery.undecided:
+            self._wait_to_leave()
+        return not self._battery.undecided
+
+    def _reschedule(self, report: Report, present: list[int], allowance: Allowance) -> None:
+        order = list(allowance.legs)
+        report.order = [*(goal for goal in report.order if goal in report.arrivals), *order]
+        goes_home = allowance.way_home is not None and (bool(order) or self._under_way)
+        self._queue = _legs(report.request, order, goes_home)
+        if self._leg and self._queue[:1] == [present]:
+            self._queue.pop(0)
+        elif self._leg:
+            self._leg.abandon()
+            self._leg = report.route = None
 
     def _schedule(self, report: Report, order: list[int]) -> None:
         report.order = order
-        self._queue = [order] if report.request.order == "through" else [[goal] for goal in order]
-        if report.request.return_to_start and order:
-            self._queue.append([])
+        self._queue = _legs(report.request, order, report.request.return_to_start and bool(order))
 
     def _drive(self, report: Report, pose: Pose) -> None:
         if self._leg is None:
@@ -151,7 +191,7 @@ class Mission:
 
     def _next_leg(self, report: Report) -> Leg:
         assert self._home is not None
-        self._leg_goals = self._queue.pop(0)
+        self._leg_goals, self._under_way = self._queue.pop(0), True
         report.current = self._leg_goals[0] if self._leg_goals else None
         goals = [report.request.goals[goal] for goal in self._leg_goals] or [Goal(*self._home)]
         return Leg(goals, self._planning, self._driving, self._settings, report)
@@ -178,6 +218,8 @@ class Mission:
             self._ordering.cancel()
         if self._leg:
             self._leg.abandon()
+        if self._battery:
+            self._battery.end()
         self._ordering = self._leg = report.route = None
         if status != "replaced":
             self._driving.stop()
@@ -189,3 +231,8 @@ class Mission:
             report.missed += [Miss(goal, reason) for goal in left]
             report.tell(time, f"ended: {error}")
         report.status, report.error = status, error
+
+
+def _legs(request: Request, order: list[int], goes_home: bool) -> list[list[int]]:
+    legs = [order] if request.order == "through" and order else [[goal] for goal in order]
+    return [*legs, []] if goes_home else legs

@@ -60,6 +60,10 @@ class Report:
     remaining: float = 0.0
     """Metres left of that route."""
     recoveries: int = 0
+    needed_energy: float | None = None
+    """Joules that the request takes as asked; None where energy is not reckoned."""
+    planned_energy: float | None = None
+    """Joules for what was set out on, which is less if goals were left out."""
 
     def tell(self, time: float, message: str) -> None:
         self.events.append(Event(time, message))

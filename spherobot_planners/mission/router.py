@@ -1,15 +1,19 @@
 """A planner together with the obstacles that the robot has sensed."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from spherobot_planners.arrays import CancelCheck, Floats, Indices, Point
 from spherobot_planners.errors import Obstructed, PlanningError
+from spherobot_planners.mission.detours import CELL, Detours
 from spherobot_planners.mission.ports import Ordering, Route
+from spherobot_planners.search.ground_planner import GroundPlanner
 from spherobot_planners.search.planner import Planner
 from spherobot_planners.tour.planning import order_tour
 from spherobot_planners.world.grid import OccupancyGrid
+from spherobot_planners.world.terrain import Terrain
 
 EXTRA_RADIUS = 0.005
 """Plan with this much more than the body's radius, or the controller could not drive the route."""
@@ -23,7 +27,11 @@ class Router:
 
     def __init__(self, planner: Planner) -> None:
         self.planner = planner
-        self._grid: OccupancyGrid = planner.world
+        self._grid: OccupancyGrid = (
+            planner.grid if isinstance(planner, GroundPlanner) else planner.world
+        )
+        # Marking a whole cell of a coarse terrain for each stone is only the last resort.
+        self._is_coarse = isinstance(planner.world, Terrain) and self._grid.resolution > 2 * CELL
         self.obstacles: Floats = np.empty((0, 2))
         """Map-frame points of sensed static obstacles."""
         self._marked: Indices = np.empty(0, dtype=np.intp)
@@ -47,11 +55,16 @@ class Router:
     def route(
         self, start: Point, targets: Sequence[Point], cancel: CancelCheck | None = None
     ) -> Route:
+        detours = self._detours(start)
+        if detours:
+            self._mark(self._marked[:0])
+            with suppress(PlanningError):
+                return self._through(start, targets, cancel, detours)
         self._mark(self._sensed_cells(start))
         try:
-            return self._through(start, targets, cancel)
+            return self._through(start, targets, cancel, detours)
         except PlanningError:
-            if not len(self._marked):
+            if not len(self._marked) and not detours:
                 raise
         self._mark(self._marked[:0])
         self._through(start, targets, cancel)
@@ -59,17 +72,32 @@ class Router:
         raise Obstructed(f"{Obstructed.PREFIX}: no way to ({x:.2f}, {y:.2f})")
 
     def is_clear(self, points: Floats) -> bool:
-        self._mark(self._sensed_cells((points[0, 0], points[0, 1])))
-        return self.planner.is_clear(points)
+        robot = points[0, 0], points[0, 1]
+        detours = self._detours(robot)
+        self._mark(self._marked[:0] if detours else self._sensed_cells(robot))
+        return self.planner.is_clear(points) and (detours is None or detours.is_clear(points))
 
-    def _through(self, start: Point, targets: Sequence[Point], cancel: CancelCheck | None) -> Route:
+    def _detours(self, robot: Point) -> Detours | None:
+        obstacles = self.obstacles
+        if self._is_coarse and len(obstacles):
+            return Detours(self._grid, self.planner.settings, robot, obstacles)
+        return None
+
+    def _through(
+        self,
+        start: Point,
+        targets: Sequence[Point],
+        cancel: CancelCheck | None,
+        detours: Detours | None = None,
+    ) -> Route:
         parts: list[Floats] = []
         notes: list[str] = []
         for target in targets:
             path = self.planner.plan(start, target, cancel)
-            parts.append(path.points[1:] if parts else path.points)
+            points = detours.mended(path.points, cancel) if detours else path.points
+            parts.append(points[1:] if parts else points)
             notes += path.notes
-            start = (path.points[-1, 0], path.points[-1, 1])
+            start = (points[-1, 0], points[-1, 1])
         return Route(np.vstack(parts), tuple(notes))
 
     def _sensed_cells(self, robot: Point) -> Indices:

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from spherobot_planners.errors import InputError
 from spherobot_planners.robot.profile import RobotProfile
 
 GRAVITY = 9.8
+_TABLE_STEPS = 8192
 _STEEPEST = math.radians(80)
 
 
@@ -34,6 +36,16 @@ class EnergyModel(ABC):
         """Of the motor, in N m; negative when it brakes."""
         return self._torque(np.clip(np.asarray(slopes, dtype=np.float64), *self.slope_limits))
 
+    @cached_property
+    def table(self) -> tuple[Floats, Floats]:
+        """Slopes from limit to limit at even steps of their sine, and the torque on each."""
+        low, high = map(math.sin, self.slope_limits)
+        slopes = np.arcsin(np.linspace(low, high, _TABLE_STEPS + 1))
+        return slopes, self.torque(slopes)
+
+    def quick_torque(self, slopes: Floats) -> Floats:
+        return np.interp(slopes, *self.table)
+
     def can_take(self, slopes: Floats) -> Mask:
         return (slopes >= self.slope_limits[0]) & (slopes <= self.slope_limits[1])
 
@@ -49,6 +61,11 @@ class EnergyModel(ABC):
         """Joules that the motor draws for each metre along the ground."""
         effort = self.effort(torques)
         return np.maximum(effort, -self.braking_share * effort)
+
+    def drive_energy(self, slopes: Floats, lengths: Floats, torques: Floats) -> Floats:
+        """Joules for straight steps. One past a limit costs as its height would at the limit."""
+        stretch = np.sin(slopes)[:, None] / np.sin(self.slope_limits)
+        return lengths * stretch.max(axis=1, initial=1.0) * self.drive_rate(torques)
 
     @property
     def idle_rate(self) -> float:
@@ -123,5 +140,6 @@ class WheeledModel(EnergyModel):
         return robot.mass * GRAVITY * share_of_weight * robot.wheel_radius
 
 
+@lru_cache(maxsize=8)
 def energy_model(robot: RobotProfile) -> EnergyModel:
     return PendulumModel(robot) if robot.drive == "pendulum" else WheeledModel(robot)

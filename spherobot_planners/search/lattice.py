@@ -16,7 +16,6 @@ from spherobot_planners.search.terrain_path import slopes_and_lengths
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.terrain import Terrain
 
-_TABLE_STEPS = 8192
 _ON_CENTRE = 1e-6  # cells
 _BOUND_SHARES = np.array([0.0, 0.15, 0.3, 0.45, 0.6, 0.8, 1.0])
 _CELLS_AT_ONCE = 100_000
@@ -39,8 +38,7 @@ class Lattice:
         self._terrain, self._grid, self._model, self._settings = terrain, grid, model, settings
         self._heights = np.pad(terrain.heights, 1)
         self._sines = math.sin(model.slope_limits[0]), math.sin(model.slope_limits[1])
-        self._slopes = np.arcsin(np.linspace(*self._sines, _TABLE_STEPS + 1))
-        self._torques = model.torque(self._slopes)
+        self._slopes, self._torques = model.table
         self._efforts = model.effort(np.append(self._torques, self._torques[-1]))
         self._lines = self._lines_below_cost()
         self._lock = threading.Lock()
@@ -83,10 +81,11 @@ class Lattice:
     def step_costs(self, steps: Floats, always: Mask | bool) -> tuple[Floats, Floats]:
         """Cost and energy of (N, 3) steps. The cost is inf if too steep, unless `always` holds."""
         slopes, lengths = slopes_and_lengths(steps)
-        torques = np.interp(slopes, self._slopes, self._torques)
-        energies = lengths * (self._model.drive_rate(torques) + self._model.idle_rate)
+        model = self._model
+        energies = model.drive_energy(slopes, lengths, model.quick_torque(slopes))
+        energies += lengths * model.idle_rate
         costs = lengths + self._settings.energy_weight * energies
-        return np.where(self._model.can_take(slopes) | always, costs, np.inf), energies
+        return np.where(model.can_take(slopes) | always, costs, np.inf), energies
 
     def search(
         self, source: Links, target: Links, cancel: CancelCheck | None, *, best_only: bool

@@ -46,7 +46,7 @@ def slopes_and_lengths(steps: Floats) -> tuple[Floats, Floats]:
 def along_track(path: Path, track: Floats, model: EnergyModel) -> TerrainPath:
     slopes, lengths = slopes_and_lengths(np.diff(track, axis=0))
     torques = model.torque(slopes)
-    energies = lengths * (model.drive_rate(torques) + model.idle_rate)
+    energies = model.drive_energy(slopes, lengths, torques) + lengths * model.idle_rate
     return TerrainPath(
         path.points, path.notes, track=track, slopes=slopes, torques=torques, energies=energies
     )

@@ -62,7 +62,9 @@ def test_a_path_is_found_exactly_when_the_body_fits_and_never_clips_a_cell(seed)
     grid, settings = cluttered(rng)
     radius, obstacles = settings["robot_radius"], Obstacles(grid)
     plain, smooth = (make_planner(name, grid, **settings) for name in ("astar", "smooth_astar"))
-    points = np.array([p for p in anywhere(rng, grid, 40) if obstacles.clearance(p) > radius + 1e-9][:12])
+    points = np.array(
+        [p for p in anywhere(rng, grid, 40) if obstacles.clearance(p) > radius + 1e-9][:12]
+    )
     if len(points) < 2:
         return
     possible = joined(grid, radius / 0.1 + 0.002, grid.to_cells(points))

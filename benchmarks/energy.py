@@ -1,0 +1,158 @@
+"""Planning by energy: what it saves, how fast it is, and whether the simulator's meter agrees."""
+
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from benchmarks.common import data_folder, print_table
+from benchmarks.energy_reference import REAL_TERRAINS, hills, step_graph, usable_cells
+from spherobot_planners import load_terrain, make_planner
+from spherobot_planners.arrays import Floats
+from spherobot_planners.errors import PlanningError
+from spherobot_planners.robot.profile import PROFILES
+from spherobot_planners.world.pose import Goal, Pose
+from spherobot_planners.world.terrain import Terrain
+from spherobot_sim.ground import terrain_fields
+from spherobot_sim.run import run_scenario
+from spherobot_sim.scenario import Scenario
+
+Row = list[object]
+PAIRS, QUERIES, MISSIONS = 200, 15, 3
+_MEMORY_PROBE = """
+import sys, numpy as np
+from spherobot_planners import load_terrain, make_planner
+planner = make_planner("energy_astar", load_terrain(sys.argv[1], cell_size=1))
+for ends in np.load(sys.argv[2]):
+    planner.plan(*ends)
+print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+"""
+
+
+def real_terrains() -> Iterator[tuple[str, Terrain]]:
+    for name in REAL_TERRAINS:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            terrain = load_terrain(data_folder() / "terrain" / name)
+        yield name, terrain
+
+
+def pairs(terrain: Terrain, least: float, most: float = np.inf) -> Iterator[Floats]:
+    """Random centres, `least` to `most` cells apart, with a path from the first to the second."""
+    cells, random = np.argwhere(~terrain.blocked(30))[:, ::-1], np.random.default_rng(0)
+    planner = make_planner("energy_astar", terrain)
+    while True:
+        ends = cells[random.integers(len(cells), size=2)]
+        if least <= np.hypot(*(ends[1] - ends[0])) <= most:
+            try:
+                yield planner.plan(*terrain.to_map(ends + 0.5)).points[[0, -1]]
+            except PlanningError:
+                continue
+
+
+def trade(terrain: Terrain, queries: Iterator[Floats], count: int) -> list[tuple[float, float]]:
+    """Per cent of energy saved and of length added, against the shortest path."""
+    planners = [make_planner("energy_astar", terrain, energy_weight=weight) for weight in (0, 1)]
+    trades = []
+    for ends in islice(queries, count):
+        short, thrifty = (planner.plan(*ends) for planner in planners)
+        trades.append(
+            (100 * (1 - thrifty.energy / short.energy), 100 * (thrifty.length / short.length - 1))
+        )
+    return trades
+
+
+def savings() -> Iterator[Row]:
+    def row(name: str, trades: list[tuple[float, float]]) -> Row:
+        spreads = np.percentile(trades, [10, 50, 90, 100], axis=0).T
+        means = np.mean(trades, axis=0)
+        texts = (" / ".join(f"{value:.1f}" for value in spread) for spread in spreads)
+        return [name, *texts, "{:.1f} for {:.1f}".format(*means)]
+
+    for name, terrain in real_terrains():
+        yield row(name, trade(terrain, pairs(terrain, max(terrain.heights.shape) / 4), PAIRS))
+    for slope in (0.15, 0.3):
+        trades = []
+        for seed in range(PAIRS):
+            heights = hills((30, 30), 2.5, slope, seed)
+            heights[4:10, 8:16] += 3  # the paper's map has a raised block
+            with suppress(PlanningError):
+                trades += trade(Terrain(heights, 1.0), iter([[(2.5, 27.5), (28.5, 8.5)]]), 1)
+        yield row(f"30 x 30, gradient {slope} ({len(trades)} maps)", trades)
+
+
+def speed() -> Iterator[Row]:
+    for width, slope in ((40, 0.1), (15, 0.25), (4, 0.35)):
+        terrain = Terrain(hills((1000, 1000), width, slope, 0), 1.0)
+        graph = step_graph(terrain.heights, (1, 1), usable_cells(terrain.heights, (1, 1), 30), 1)
+        began = time.process_time()
+        planner = make_planner("energy_astar", terrain)
+        preparing, seconds, error = time.process_time() - began, [], 0.0
+        queries = list(islice(pairs(terrain, 250), QUERIES))
+        for ends in queries:
+            start, goal = (int(y) * 1000 + int(x) for x, y in ends)
+            began = time.process_time()
+            path = planner.plan(*ends)
+            between = time.process_time()
+            cost = dijkstra(graph, indices=start)[goal]
+            seconds.append((between - began, time.process_time() - between))
+            error = max(error, abs((path.energy + path.length) / cost - 1))
+        ours, theirs = 1000 * np.median(seconds, axis=0)
+        memory = _peak_megabytes(terrain, queries)
+        yield [f"{width}, {slope}", 1000 * preparing, ours, theirs, theirs / ours, memory, error]
+
+
+def _peak_megabytes(terrain: Terrain, queries: list[Floats]) -> float:
+    """Of a whole process that loads the terrain and answers the queries."""
+    with TemporaryDirectory() as folder:
+        files = [f"{folder}/heights.npy", f"{folder}/queries.npy"]
+        np.save(files[0], terrain.heights[::-1])
+        np.save(files[1], queries)
+        return int(subprocess.check_output([sys.executable, "-c", _MEMORY_PROBE, *files])) / 1024
+
+
+def metering() -> Iterator[Row]:
+    for name, terrain in real_terrains():
+        cells = max(min(100 / max(terrain.cell_size), 30), 3)
+        queries = list(islice(pairs(terrain, cells, 1.3 * cells), MISSIONS))
+        for profile, robot in PROFILES.items():
+            fields = {"robot": robot, "planner": "energy_astar", **terrain_fields(terrain)}
+            runs = [
+                run_scenario(Scenario(start=Pose(*start), goals=[Goal(*goal)], **fields))
+                for start, goal in queries
+            ]
+            errors = [run.energy.used[-1] / run.energy.planned - 1 for run in runs]
+            yield [
+                name,
+                profile,
+                sum(run.status == "succeeded" and not run.contacts for run in runs),
+                round(sum(run.distance_m for run in runs)),
+                ", ".join(f"{100 * error:+.1f}" for error in errors),
+            ]
+
+
+TABLES = {
+    "savings": (savings, ["terrain", "energy saved, %", "length added, %", "means, %"]),
+    "speed": (
+        speed,
+        ["hills", "preparing, ms", "query, ms", "scipy, ms", "ratio", "peak MB", "cost error"],
+    ),
+    "metering": (metering, ["terrain", "robot", "arrived", "metres", "metered over planned, %"]),
+}
+
+
+def main() -> None:
+    for name in [word for word in sys.argv[1:] if word in TABLES] or TABLES:
+        rows, header = TABLES[name]
+        print_table(header, rows())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,160 @@
+"""Fitting a round of goals to what the battery holds."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from spherobot_planners.arrays import CancelCheck, Floats, Point
+from spherobot_planners.errors import BeyondBattery, PlanningError
+from spherobot_planners.search.ground_planner import GroundPlanner, place_text
+from spherobot_planners.settings import Settings, setting
+from spherobot_planners.tour.ordering import check_goal_count
+from spherobot_planners.tour.planning import Missed
+from spherobot_planners.tour.selection import most_stops
+
+
+@dataclass(frozen=True)
+class BatterySettings(Settings):
+    capacity: float = setting(0.0, "Energy when full (1 Wh is 3600 J); 0: no budget.", "J", 0, 1e12)
+    charge: float = setting(1.0, "Share of the capacity that it holds at first.", "", 0, 1)
+    reserve: float = setting(0.1, "Share of the capacity that no plan may use.", "", 0, 1)
+
+    def above_reserve(self, joules: float | None = None) -> float:
+        """How much of a charge, by default the first, may be spent; inf with no budget."""
+        if not self.capacity:
+            return math.inf
+        held = self.charge * self.capacity if joules is None else joules
+        return max(held - self.reserve * self.capacity, 0.0)
+
+
+class Errand(NamedTuple):
+    """Visit `goals[i]` for each i in `order` from `start`; if `closed`, end at `home`."""
+
+    start: Point
+    home: Point
+    goals: Sequence[Point]
+    order: list[int]
+    closed: bool
+    keep_order: bool = False
+    keep_last: bool = False
+    first_leg: float = 0.0
+    """Joules that the first leg is known to take at least, as when it is a detour."""
+
+
+class Allowance(NamedTuple):
+    """What can be done of an errand. All energies are joules."""
+
+    asked: float
+    """What the errand takes as it was asked."""
+    legs: dict[int, float]
+    """The goals to visit, in order, each with what the way to it takes."""
+    way_home: float | None
+    """None if the errand ends at its last goal."""
+    left_out: Missed
+
+    @property
+    def energy(self) -> float:
+        return sum(self.legs.values()) + (self.way_home or 0.0)
+
+
+def fit_to_battery(
+    planner: GroundPlanner,
+    errand: Errand,
+    available: float,
+    cancel: CancelCheck | None = None,
+    drain: float = 1.0,
+) -> Allowance:
+    """The errand as asked if it fits; otherwise as many goals as still allow the way home.
+
+    The robot is taken to use `drain` times what its model says.
+    """
+    asked, unreachable = _as_asked(planner, errand, drain, cancel)
+    if asked.energy <= available:
+        return asked
+    order = [goal for goal in errand.order if goal not in unreachable]
+    energies = drain * _energies(planner, errand, order, cancel)
+    stops, closed = _choose(energies, errand, available, cancel)
+    legs = energies[[0, *stops], [*stops, 0]].tolist()
+    left_out = {
+        goal: _beyond(errand.goals[goal], energies[0, stop] + energies[stop, 0], available)
+        for stop, goal in enumerate(order, 1)
+        if stop not in stops
+    }
+    visits = {order[stop - 1]: leg for stop, leg in zip(stops, legs, strict=False)}
+    return Allowance(asked.asked, visits, legs[-1] if closed else None, left_out | unreachable)
+
+
+def joules_text(joules: float) -> str:
+    return f"{joules:,.0f} J" if joules >= 100 else f"{joules:.3g} J"
+
+
+def _as_asked(
+    planner: GroundPlanner, errand: Errand, drain: float, cancel: CancelCheck | None
+) -> tuple[Allowance, Missed]:
+    legs, here = dict.fromkeys(errand.order, 0.0), errand.start
+    unreachable: Missed = {}
+    for goal in errand.order:
+        try:
+            path = planner.plan(here, errand.goals[goal], cancel)
+        except PlanningError as error:
+            unreachable[goal] = error
+            continue
+        legs[goal] = drain * max(path.energy, errand.first_leg * (goal == errand.order[0]))
+        here = float(path.points[-1, 0]), float(path.points[-1, 1])
+    total, way_home = sum(legs.values()), None
+    if errand.closed:
+        try:
+            way_home = drain * planner.plan(here, errand.home, cancel).energy
+            total += way_home
+        except PlanningError:
+            way_home = math.inf
+    return Allowance(total, legs, way_home, {}), unreachable
+
+
+def _energies(
+    planner: GroundPlanner, errand: Errand, order: list[int], cancel: CancelCheck | None
+) -> Floats:
+    """From the start (row 0) and each goal, to home (column 0) and each goal."""
+    check_goal_count(len(order))
+    table = planner.energies([errand.start, *(errand.goals[i] for i in order), errand.home], cancel)
+    table[:, 0] = table[:, -1]
+    table = table[:-1, :-1]
+    if order and order[0] == errand.order[0]:
+        table[0, 1] = max(table[0, 1], errand.first_leg)
+    if errand.keep_last and order and order[-1] == len(errand.goals) - 1:
+        table[-1, 1:-1] = np.inf
+    return table
+
+
+def _choose(
+    energies: Floats, errand: Errand, available: float, cancel: CancelCheck | None
+) -> tuple[list[int], bool]:
+    """The stops to make, and whether to go home after them."""
+    one_way = []
+    if not errand.closed:
+        free_end = np.column_stack([np.zeros(len(energies)), energies[:, 1:]])
+        one_way = most_stops(free_end, available, errand.keep_order, cancel)
+        if len(one_way) == len(energies) - 1:
+            return one_way, False
+    stops = most_stops(energies, available, errand.keep_order, cancel)
+    if not stops and not errand.closed:
+        # Past the point of no return, the end of a one-way errand is nearer than home.
+        every = list(range(1, len(energies)))
+        if energies[[0, *every[:-1]], every].sum() < energies[0, 0]:
+            return every, False
+    return stops, True
+
+
+def _beyond(goal: Point, there_and_home: float, available: float) -> PlanningError:
+    cause = "it does not fit together with the other goals and the way home"
+    if there_and_home == math.inf:
+        cause = "the whole mission does not fit, and from there no way leads home"
+    elif there_and_home > available:
+        cause = f"going there and home takes {joules_text(there_and_home)}"
+    return BeyondBattery(
+        f"the goal {place_text(goal)} is beyond the battery: {cause}, "
+        f"with {joules_text(available)} above the reserve"
+    )
