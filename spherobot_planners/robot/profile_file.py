@@ -6,6 +6,7 @@ from spherobot_planners.errors import InputError
 from spherobot_planners.files.documents import read_document
 from spherobot_planners.files.node import Node, key_form
 from spherobot_planners.files.text import FilePath
+from spherobot_planners.robot.efficiency_file import with_efficiency
 from spherobot_planners.robot.profile import PROFILES, RobotProfile
 from spherobot_planners.settings import unknown_name
 
@@ -38,9 +39,9 @@ def profile_from_node(node: Node, depth: int = 0) -> RobotProfile:
 
 
 def _from_mapping(node: Node, depth: int) -> RobotProfile:
-    fields = node.own_fields(("profile", *RobotProfile.definitions()))
+    fields = node.own_fields(("profile", "efficiency_table", *RobotProfile.definitions()))
     base = profile_from_node(fields["profile"], depth) if "profile" in fields else RobotProfile()
-    return node.settings_among_others(base)
+    return with_efficiency(node.settings_among_others(base), fields)
 
 
 def _is_bare_word(name: str) -> bool:

@@ -6,6 +6,7 @@ import pytest
 from spherobot_planners.errors import InputError
 from spherobot_planners.robot.energy import energy_model
 from spherobot_planners.robot.profile import PROFILES, RobotProfile
+from spherobot_planners.robot.profile_file import load_profile
 
 PENDULUM = energy_model(PROFILES["pendulum"])
 
@@ -53,3 +54,13 @@ def test_a_robot_that_cannot_move_is_refused():
         energy_model(RobotProfile(drive="pendulum", pendulum_mass=0.1))
     with pytest.raises(InputError, match="60 at 1 N m"):
         RobotProfile(efficiency_table=((1, 60),))
+
+
+@pytest.mark.parametrize("table", ["[[0.5, 0.4], [2, 7e-1]]", "{2: 0.7, 0.5: 0.4}", "motor.csv"])
+def test_a_profile_file_gives_the_table_as_pairs_a_mapping_or_a_file(tmp_path, table):
+    (tmp_path / "motor.csv").write_text("Efficiency (%);Torque (N m)\n40;0,5\n70;2\n")
+    (tmp_path / "ball.yaml").write_text(f"profile: pendulum\nefficiency_table: {table}\n")
+    (tmp_path / "plain.yaml").write_text("profile: ball.yaml\nefficiency: 0.5\n")
+    read = load_profile(tmp_path / "ball.yaml").efficiency_table
+    assert np.ravel(read) == pytest.approx([0.5, 0.4, 2, 0.7])
+    assert load_profile(tmp_path / "plain.yaml").efficiency_table == ()
