@@ -24,6 +24,8 @@
     allow_unknown: false
     # Least occupancy that blocks a cell. (1 to 100 %)
     occupied_threshold: 65
+    # A terrain file for planner and navigator; `map_file` lies over it.
+    terrain: ""
     # A robot profile's name or file; `robot.*` overrides it.
     profile: "wheeled"
     # A pendulum drive cannot turn on the spot. (wheeled or pendulum)
@@ -133,3 +135,7 @@
     backup_distance: 0.3
     # End the mission at the first missed goal.
     stop_on_failure: false
+    # Energy when full (1 Wh is 3600 J); 0: no budget. (0 to 1e+12 J)
+    battery.capacity: 0.0
+    # Share of the capacity that no plan may use. (0 to 1)
+    battery.reserve: 0.1

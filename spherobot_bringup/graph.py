@@ -106,6 +106,7 @@ def simulation(
 def scenario_parameters(scenario: Any) -> dict[str, Values]:
     """The whole robot, and whatever else the scenario changes from the defaults, by node name."""
     from spherobot_planners.nodes.settings import PlanningSettings
+    from spherobot_planners.search.ground_planner import GROUND_OPTIONS
     from spherobot_planners.search.registry import planner_class
 
     robot = robot_parameters(scenario.robot)
@@ -114,6 +115,8 @@ def scenario_parameters(scenario: Any) -> dict[str, Values]:
     own = planner_class(scenario.planner).settings_class()
     if "seed" in own.definitions():
         options.setdefault("seed", scenario.run.seed)
+    hills = {"terrain": str(scenario.files["terrain"].absolute())} if scenario.terrain else {}
+    shared = {key: options.pop(key) for key in GROUND_OPTIONS[1:] if hills and key in options}
     own = own.updated(options, f"planner {scenario.planner}")
     general = PlanningSettings(scenario.planner, own.safety_margin, own.goal_tolerance)
     planner = _changes(general) | {
@@ -121,13 +124,17 @@ def scenario_parameters(scenario: Any) -> dict[str, Values]:
         for key, value in _changes(own).items()
         if key not in ("robot_radius", *general.definitions())
     }
+    planner |= hills | {f"energy_astar.{key}": value for key, value in shared.items()}
+    if hills and "map" in scenario.files:
+        planner["map_file"] = str(scenario.files["map"].absolute())
+    battery = {f"battery.{k}": v for k, v in _changes(scenario.battery).items() if k != "charge"}
     if "robot_radius" in options:
         planner["robot.radius"] = own.robot_radius
     seed = {"seed": scenario.run.seed} if scenario.run.seed else {}
     return {
         "planner_server": robot | ground | planner,
         "controller_server": robot | ground | _changes(scenario.controller),
-        "bt_navigator": robot | seed | _changes(scenario.mission),
+        "bt_navigator": robot | seed | hills | battery | _changes(scenario.mission),
     }
 
 

@@ -32,6 +32,9 @@ class Arguments:
     def __init__(self, values: Mapping[str, str]) -> None:
         self._values = values
 
+    def with_default(self, name: str, value: str) -> "Arguments":
+        return Arguments({**self._values, name: self._values[name] or value})
+
     def text(self, name: str) -> str:
         return self._values[name]
 

@@ -11,6 +11,7 @@ from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.search.planner import PlannerSettings
 from spherobot_planners.search.registry import BUILT_IN, planner_class
 from spherobot_planners.settings import Definition, Settings
+from spherobot_planners.tour.budget import BatterySettings
 from spherobot_planners.world.grid import MapSettings
 
 _HEADING = """\
@@ -30,13 +31,16 @@ def parameter_file() -> str:
         if key not in PlannerSettings.definitions()
     ]
     robot = [_entry(f"# robot.{key}", d) for key, d in RobotProfile.definitions().items()]
+    battery = [
+        _entry(f"battery.{k}", d) for k, d in BatterySettings.definitions().items() if k != "charge"
+    ]
     topics, about_topics = nodes.RANGE_TOPICS
     ranges = f"{_INDENT}# {about_topics}\n{_INDENT}range_topics: {json.dumps(topics)}\n"
     sections = {
-        "/**": [*_entries(*shared, nodes.ProfileChoice), *robot],
+        "/**": [*_entries(*shared, nodes.TerrainSource, nodes.ProfileChoice), *robot],
         "/**/planner_server": [*_entries(nodes.MapSource, nodes.PlanningSettings), *planners],
         "/**/controller_server": [*_entries(ControllerSettings), ranges],
-        "/**/bt_navigator": _entries(nodes.NavigatorSettings, MissionSettings),
+        "/**/bt_navigator": [*_entries(nodes.NavigatorSettings, MissionSettings), *battery],
     }
     return _HEADING + "".join(
         f"\n{node}:\n  ros__parameters:\n{''.join(entries)}" for node, entries in sections.items()

@@ -23,7 +23,9 @@ def terrain_fields(
     max_slope = GroundSettings().updated(options, "planner").max_ground_slope_deg
     known = terrain if map is None else lay_over(terrain, map)
     true = None if world is None else lay_over(terrain, world).occupancy(max_slope)
-    return {"terrain": known, "map": known.occupancy(max_slope), "world": true}
+    grid = known.occupancy(max_slope)
+    grid.settings = map.settings if map else grid.settings  # for whoever reads that map again
+    return {"terrain": known, "map": grid, "world": true}
 
 
 class SimulatedBattery:

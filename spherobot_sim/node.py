@@ -20,6 +20,7 @@ from spherobot_planners.nodes.frames import compose, inverse
 from spherobot_planners.nodes.ticker import wall_timer
 from spherobot_planners.nodes.topics import best_effort, latched
 from spherobot_planners.world.pose import Pose
+from spherobot_sim.battery_state import BatteryPublisher
 from spherobot_sim.node_main import SensorSwitches, SimulatorSettings
 from spherobot_sim.robot import RANGE_MIN, SimulatedRobot
 from spherobot_sim.run import check_start
@@ -64,6 +65,7 @@ class SimulatorNode(StackNode):
         self._imu = self.publisher(Imu, "imu", 5)
         self._walkers = self.publisher(MarkerArray, "walkers")
         self._amcl_pose = self.publisher(PoseWithCovarianceStamped, "amcl_pose", latched())
+        self._battery = BatteryPublisher(self, scenario, self._robot)
         self.answer_as("amcl")
         self._publish_fixtures()
         wall_timer(self, STEP / settings.speed, self._step)
@@ -101,6 +103,7 @@ class SimulatorNode(StackNode):
             if robot.time >= self._scan_due - 1e-6:
                 self._scan_due = max(self._scan_due + 1 / robot.lidar.rate, robot.time)
                 self._publish_sight()
+                self._battery.publish(self._header(self.common.robot_base_frame))
         for contact in robot.contacts[self._contacts_told :]:
             self.get_logger().warning(f"contact at ({contact.x:.2f}, {contact.y:.2f})")
         self._contacts_told = len(robot.contacts)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from spherobot_planners.arrays import Point
@@ -14,7 +15,7 @@ from spherobot_planners.mission.local_planning import LocalPlanning
 from spherobot_planners.mission.mission import Mission
 from spherobot_planners.mission.report import Order, Request
 from spherobot_planners.mission.router import EXTRA_RADIUS, Router
-from spherobot_planners.search.ground_planner import on_ground
+from spherobot_planners.robot.energy import energy_model
 from spherobot_planners.search.registry import make_planner, planner_class
 from spherobot_sim.ground import SimulatedBattery
 from spherobot_sim.recorder import Recorder
@@ -38,20 +39,14 @@ class Simulation:
         )
         self.controller = Controller(scenario.robot, scenario.controller)
         self.controller.perception.set_map(scenario.map)
-        self.battery = self._guard = None
-        options = _planner_options(scenario)
-        if scenario.reckons_energy:
-            chosen, ground = planner_class(scenario.planner), scenario.terrain
-            options = {"robot": scenario.robot, **options}
-            own, guards = (
-                on_ground(chosen, scenario.planner, ground or scenario.map.copy(), options)
-                for _ in range(2)
-            )
-            self.router, self._guard = Router(own), BatteryGuard(guards, scenario.battery)
-            self.battery = SimulatedBattery(scenario, self.robot)
-        else:
-            self.router = Router(make_planner(scenario.planner, scenario.map.copy(), **options))
+        ground = (scenario.terrain or scenario.map).copy()
+        self.router = Router(make_planner(scenario.planner, ground, **_planner_options(scenario)))
         planning = LocalPlanning(self.router)
+        self.battery = self._guard = None
+        if scenario.reckons_energy:
+            fit, model = partial(planning.fit, scenario.robot), energy_model(scenario.robot)
+            self._guard = BatteryGuard(fit, model, scenario.terrain, scenario.battery)
+            self.battery = SimulatedBattery(scenario, self.robot)
         self.mission = Mission(planning, self.controller, scenario.mission, self._guard)
         self.command = STOP
         self._period = 1 / scenario.controller.frequency
@@ -116,13 +111,15 @@ def run_scenario(scenario: Scenario, progress: Progress | None = None) -> RunRes
 
 
 def _planner_options(scenario: Scenario) -> dict[str, Any]:
-    options = {
+    options: dict[str, Any] = {
         "robot_radius": scenario.robot.radius + EXTRA_RADIUS,
         # A moved goal and the robot's own error must together stay within the tolerance.
         "goal_tolerance": scenario.controller.goal_tolerance / 2,
     }
     if "seed" in planner_class(scenario.planner).settings_class.definitions():
         options["seed"] = scenario.run.seed
+    if scenario.terrain or scenario.planner == "energy_astar":
+        options["robot"] = scenario.robot
     return options | scenario.planner_options
 
 

@@ -1,6 +1,7 @@
 """Everything that defines one simulated run."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from spherobot_planners.control.settings import ControllerSettings
@@ -52,6 +53,8 @@ class Scenario:
     run: RunSettings = field(default_factory=RunSettings)
     terrain: Terrain | None = None
     """With one, `map` and `world` come from `ground.terrain_fields`."""
+    files: dict[str, Path] = field(default_factory=dict)
+    """Where `terrain`, `map` and `world` were read from."""
     battery: BatterySettings = field(default_factory=BatterySettings)
 
     @property

@@ -1,25 +1,26 @@
 """Keeping a mission within the battery, before it leaves and all the way."""
 
 import math
-from collections.abc import Sequence
-from concurrent.futures import Executor
+from collections.abc import Callable, Sequence
 
 from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.errors import BatteryEmpty, StaleInput
 from spherobot_planners.mission.energy_meter import EnergyMeter
-from spherobot_planners.mission.local_planning import start_job
 from spherobot_planners.mission.ports import Job
 from spherobot_planners.mission.report import Report
-from spherobot_planners.search.ground_planner import GroundPlanner
+from spherobot_planners.robot.energy import EnergyModel
 from spherobot_planners.search.path import Path
 from spherobot_planners.search.terrain_path import draped
 from spherobot_planners.tour.budget import (
     Allowance,
     BatterySettings,
     Errand,
-    fit_to_battery,
     joules_text,
 )
+from spherobot_planners.world.terrain import Terrain
+
+Fitting = Callable[[Errand, float, float], Job[Allowance]]
+"""Starts `fit_to_battery` beside control, with the joules available and the drain."""
 
 CHECK_PERIOD = 1.0
 _READING_LIFE = 10.0  # seconds for which a measured charge counts as fresh
@@ -29,15 +30,12 @@ _SETTLING = 0.05  # of the capacity: the use over which the measured drain comes
 
 
 class BatteryGuard:
-    """Tells a `Mission` which goals it can afford. With no capacity it only tells the need.
-
-    The guard's `planner` is its own, and works on `executor` as in `LocalPlanning`.
-    """
+    """Tells a `Mission` which goals it can afford. With no capacity it only tells the need."""
 
     def __init__(
-        self, planner: GroundPlanner, settings: BatterySettings, executor: Executor | None = None
+        self, fit: Fitting, model: EnergyModel, terrain: Terrain | None, settings: BatterySettings
     ) -> None:
-        self._planner, self._settings, self._executor = planner, settings, executor
+        self._fit, self._model, self._terrain, self._settings = fit, model, terrain, settings
         self._reading, self._reading_time, self._is_new = 0.0, -math.inf, False
         self._job: Job[Allowance] | None = None
         self._allowance: Allowance | None = None
@@ -56,7 +54,7 @@ class BatteryGuard:
         self.end()
         self._report, self._home, self._began = report, home, time
         self._closed = report.request.return_to_start
-        self._meter = EnergyMeter(self._planner.model, self._planner.terrain, _JITTER)
+        self._meter = EnergyMeter(self._model, self._terrain, _JITTER)
         self._metered, self._metered_then, self._first_reading = 0.0, 0.0, self._reading
         self._check_at, self._misses, self._drain = time, 0, 1.0
         self._asked_about: list[int] = []
@@ -135,7 +133,7 @@ class BatteryGuard:
         if time < self._check_at:
             return
         self._check_at = time + CHECK_PERIOD
-        present = draped(Path(route), self._planner.terrain, self._planner.model).energy
+        present = draped(Path(route), self._terrain, self._model).energy
         rest = sum(self._allowance.legs[goal] for goal in later) + (self._allowance.way_home or 0)
         need = self._measured_drain * (present + rest / self._drain)
         # After a miss the next leg starts elsewhere, so the sums are made again.
@@ -159,10 +157,7 @@ class BatteryGuard:
         )
         available, drain = self._settings.above_reserve(self._charge), self._measured_drain
         self._asked_about, self._asked_drain = goals, drain
-        self._job = start_job(
-            lambda cancel: fit_to_battery(self._planner, errand, available, cancel, drain),
-            self._executor,
-        )
+        self._job = self._fit(errand, available, drain)
 
     def _adopt(self, time: float, allowance: Allowance) -> Allowance:
         report, available = self._report, self._settings.above_reserve(self._charge)

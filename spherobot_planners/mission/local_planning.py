@@ -7,6 +7,8 @@ from typing import TypeVar
 from spherobot_planners.arrays import CancelCheck, Floats, Point
 from spherobot_planners.mission.ports import Ordering, Route
 from spherobot_planners.mission.router import Router
+from spherobot_planners.robot.profile import RobotProfile
+from spherobot_planners.tour.budget import Allowance, Errand
 
 T = TypeVar("T")
 
@@ -30,26 +32,27 @@ class LocalPlanning:
     def is_clear(self, points: Floats) -> Future[bool]:
         return self._start(lambda _: self._router.is_clear(points))
 
+    def fit(
+        self, robot: RobotProfile, errand: Errand, available: float, drain: float
+    ) -> Future[Allowance]:
+        return self._start(lambda cancel: self._router.fit(errand, available, drain, robot, cancel))
+
     def _start(self, work: Callable[[CancelCheck], T]) -> Future[T]:
-        return start_job(work, self._executor)
+        # The job stays pending while it runs, so that it can still be cancelled.
+        job: Future[T] = Future()
 
+        def run() -> None:
+            try:
+                answer = work(job.cancelled)
+            except Exception as error:
+                if job.set_running_or_notify_cancel():
+                    job.set_exception(error)
+            else:
+                if job.set_running_or_notify_cancel():
+                    job.set_result(answer)
 
-def start_job(work: Callable[[CancelCheck], T], executor: Executor | None) -> Future[T]:
-    # The job stays pending while it runs, so that it can still be cancelled.
-    job: Future[T] = Future()
-
-    def run() -> None:
-        try:
-            answer = work(job.cancelled)
-        except Exception as error:
-            if job.set_running_or_notify_cancel():
-                job.set_exception(error)
+        if self._executor:
+            self._executor.submit(run)
         else:
-            if job.set_running_or_notify_cancel():
-                job.set_result(answer)
-
-    if executor:
-        executor.submit(run)
-    else:
-        run()
-    return job
+            run()
+        return job

@@ -9,8 +9,10 @@ from spherobot_planners.arrays import CancelCheck, Floats, Indices, Point
 from spherobot_planners.errors import Obstructed, PlanningError
 from spherobot_planners.mission.detours import CELL, Detours
 from spherobot_planners.mission.ports import Ordering, Route
-from spherobot_planners.search.ground_planner import GroundPlanner
+from spherobot_planners.robot.profile import RobotProfile
+from spherobot_planners.search.ground_planner import GroundPlanner, GroundSettings
 from spherobot_planners.search.planner import Planner
+from spherobot_planners.tour.budget import Allowance, Errand, fit_to_battery
 from spherobot_planners.tour.planning import order_tour
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.terrain import Terrain
@@ -51,6 +53,21 @@ class Router:
             self.planner, start, goals, closed=closed, keep_last=keep_last, seed=seed, cancel=cancel
         )
         return Ordering(list(order), dict(missed))
+
+    def fit(
+        self,
+        errand: Errand,
+        available: float,
+        drain: float,
+        robot: RobotProfile,
+        cancel: CancelCheck | None = None,
+    ) -> Allowance:
+        """On the map alone, like `order`. `robot` serves a planner that has none of its own."""
+        self._mark(self._marked[:0])
+        planner = self.planner
+        if not isinstance(planner, GroundPlanner):
+            planner = GroundPlanner(self._grid, GroundSettings(robot=robot), lambda _: self.planner)
+        return fit_to_battery(planner, errand, available, cancel, drain)
 
     def route(
         self, start: Point, targets: Sequence[Point], cancel: CancelCheck | None = None

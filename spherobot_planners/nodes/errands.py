@@ -1,4 +1,4 @@
-"""The navigator's private line to the planner: two hidden ComputePathThroughPoses actions.
+"""The navigator's private line to the planner: hidden ComputePathThroughPoses actions.
 
 They answer in corners, not dense paths, and no other client's request replaces them. An
 ordering has no fitting fields, so its options and its answer travel as JSON in the two strings.
@@ -14,6 +14,7 @@ from spherobot_planners.nodes.codes import code_of, error_of
 
 ROUTE = "planner_server/_route"
 ORDER = "planner_server/_order"
+BUDGET = "planner_server/_budget"
 
 
 def write_options(closed: bool, keep_last: bool, seed: int) -> str:

@@ -18,6 +18,7 @@ from spherobot_planners.mission.settings import MissionSettings
 from spherobot_planners.nodes import markers, messages
 from spherobot_planners.nodes.actions import Desk, Order
 from spherobot_planners.nodes.base import OK, WARN, StackNode, diagnosis
+from spherobot_planners.nodes.battery import BatteryFeed
 from spherobot_planners.nodes.codes import NoGoals, NoTransform, NotYet
 from spherobot_planners.nodes.frames import Frames
 from spherobot_planners.nodes.journeys import Journey, Rounds
@@ -49,6 +50,7 @@ class Navigator(StackNode):
         self._frames = Frames(self, patience.localization_timeout)
         self._planning = RemotePlanning(self, patience.heartbeat_timeout)
         self._driving = RemoteDriving(self, patience.heartbeat_timeout)
+        self._battery = BatteryFeed(self, self._planning)
         self._journey: Journey | None = None
         self._pose: Pose | None = None
         self._lost = NoTransform("waiting for tf")
@@ -75,7 +77,8 @@ class Navigator(StackNode):
         return "a goal is running; try again when it has ended" if self._desk.busy else ""
 
     def settings_changed(self) -> None:
-        self._mission = Mission(self._planning, self._driving, self._settings.value)
+        guard = self._battery.new_guard(self._robot.value)
+        self._mission = Mission(self._planning, self._driving, self._settings.value, guard)
 
     def stop_work(self, reason: str) -> None:
         self._desk.abort(Cancelled(reason))
@@ -119,6 +122,7 @@ class Navigator(StackNode):
 
     def _tick(self, now: float) -> None:
         self._locate(now)
+        self._battery.update(now)
         self._desk.tick()
         trouble, journey = self._trouble(), self._journey
         if journey:

@@ -23,8 +23,10 @@ from spherobot_planners.mission.router import Router
 from spherobot_planners.nodes import errands, messages
 from spherobot_planners.nodes.actions import Desk, Order
 from spherobot_planners.nodes.base import OK, WARN, StackNode, diagnosis
+from spherobot_planners.nodes.battery import answer_budget
 from spherobot_planners.nodes.codes import NoGoals, NoTransform, NotYet
 from spherobot_planners.nodes.frames import Frames
+from spherobot_planners.nodes.ground import ReliefDisplay, declared_terrain
 from spherobot_planners.nodes.heartbeat import Heartbeat
 from spherobot_planners.nodes.map_feed import MapFeed
 from spherobot_planners.nodes.routers import Routers
@@ -59,7 +61,12 @@ class PlannerServer(StackNode):
         self._routers = Routers(self)
         self.parameters.names("planner_plugins", self._routers.ids, "The ids that it takes.")
         self._map = MapFeed(self)
-        self._serve_map(self.parameters.fixed(MapSource()).map_file)
+        self._map_file = self.parameters.fixed(MapSource()).map_file
+        self._terrain = declared_terrain(self, self._map_file, self._map.settings)
+        if self._map_file or self._terrain:
+            self._map_out = self.publisher(GridMessage, "map", latched())
+            self._relief = ReliefDisplay(self)
+            self._serve_map()
         self._frames = Frames(self, self._patience.localization_timeout)
         self._clouds = self.inbox(PointCloud2, "sensed_obstacles", latched())
         self._obstacles: Floats = np.empty((0, 2))
@@ -73,6 +80,7 @@ class PlannerServer(StackNode):
             self._serve(ComputePathThroughPoses, "compute_tour", self._tour),
             self._serve(ComputePathThroughPoses, errands.ROUTE, self._corners),
             self._serve(ComputePathThroughPoses, errands.ORDER, self._order),
+            self._serve(ComputePathThroughPoses, errands.BUDGET, self._budget),
         ]
         self.create_service(IsPathValid, "is_path_valid", self._is_path_valid)
         wall_timer(self, 0.25, self._tick)
@@ -87,6 +95,8 @@ class PlannerServer(StackNode):
 
     def settings_changed(self) -> None:
         self._routers.reset()
+        if self._terrain:
+            self._serve_map()
 
     def diagnoses(self) -> list[Any]:
         if self._map.grid is None:
@@ -94,15 +104,20 @@ class PlannerServer(StackNode):
         size, took = "{1} x {0}".format(*self._map.grid.cells.shape), f"{self._planning_time:.3f}"
         return [diagnosis(OK, "ready", map=size, sensed=len(self._obstacles), planning_time=took)]
 
-    def _serve_map(self, file: str) -> None:
-        if file:
-            self._map.grid = grid = load_map(file, **dataclasses.asdict(self._map.settings))
-            message = messages.grid_message(messages.header(self._frame, self.now()), grid)
-            self.publisher(GridMessage, "map", latched()).publish(message)
+    def _serve_map(self) -> None:
+        head, slope = messages.header(self._frame, self.now()), self._routers.max_ground_slope
+        if self._terrain:
+            self._map.grid = self._terrain.occupancy(slope)
+            self._relief.show(head, self._terrain, slope)
+        else:
+            self._map.grid = load_map(self._map_file, **dataclasses.asdict(self._map.settings))
+        self._map_out.publish(messages.grid_message(head, self._map.grid))
 
     def _serve(self, action: Any, name: str, solver: Solver) -> Desk:
         desk = Desk(self, self._patience.startup_patience)
-        desk.serve(action, name, partial(self._start, solver, name != errands.ORDER))
+        desk.serve(
+            action, name, partial(self._start, solver, name not in (errands.ORDER, errands.BUDGET))
+        )
         return desk
 
     def _tick(self) -> None:
@@ -114,7 +129,7 @@ class PlannerServer(StackNode):
 
     def _listen(self) -> None:
         self._frames.update(self.now())
-        if self._map.update():
+        if self._map.update() and not self._terrain:
             self._routers.reset()
         if (cloud := self._clouds.newest()) is not None:
             try:
@@ -134,7 +149,7 @@ class PlannerServer(StackNode):
         """Do `work` on the planning thread, and give `then` its finished future on this one."""
         if self._map.grid is None:
             raise NotYet(f"no map has arrived on {self._map.topic}")
-        make_router = self._routers.maker(planner_id, self._map.grid)
+        make_router = self._routers.maker(planner_id, self._terrain or self._map.grid)
 
         def run() -> Any:
             router = make_router()
@@ -220,6 +235,10 @@ class PlannerServer(StackNode):
         options = json.loads(question.request.planner_id)
         ordering = router.order(question.start, question.targets, cancel=question.cancel, **options)
         return Path(), errands.write_ordering(ordering)
+
+    def _budget(self, router: Router, question: Question) -> tuple[Path, str]:
+        text = question.request.planner_id
+        return Path(), answer_budget(router, self._routers.robot, text, question.cancel)
 
     def _dense(self, points: Floats, yaw: float | None) -> Path:
         spacing = self._routers.settings.value.path_spacing

@@ -125,6 +125,7 @@ class RemotePlanning(Peer):
         super().__init__(node, timeout)
         self._ask_route = self._action(ComputePathThroughPoses, errands.ROUTE)
         self._ask_order = self._action(ComputePathThroughPoses, errands.ORDER)
+        self._ask_budget = self._action(ComputePathThroughPoses, errands.BUDGET)
         self._validity = self._service(IsPathValid, "is_path_valid")
 
     def order(
@@ -132,6 +133,10 @@ class RemotePlanning(Peer):
     ) -> ActionJob[Ordering]:
         goal = self._goal(start, goals, errands.write_options(closed, keep_last, seed))
         return self._ask_order(goal, lambda result: errands.read_ordering(result.error_msg))
+
+    def budget(self, start: Point, question: str, read: Callable[[str], T]) -> ActionJob[T]:
+        goal = self._goal(start, [start], question)
+        return self._ask_budget(goal, lambda result: read(result.error_msg))
 
     def route(self, start: Point, targets: Sequence[Point]) -> ActionJob[Route]:
         def read(result: Any) -> Route:

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 from spherobot_planners.errors import InputError, UnknownPlanner
 from spherobot_planners.mission.router import EXTRA_RADIUS, Router
 from spherobot_planners.nodes.base import StackNode
 from spherobot_planners.nodes.settings import PlanningSettings
+from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.search.planner import PlannerSettings
 from spherobot_planners.search.registry import make_planner, planner_class, planner_ids
 from spherobot_planners.settings import unknown_name
 from spherobot_planners.world.grid import OccupancyGrid
+from spherobot_planners.world.terrain import Terrain
 
 NAV2_ID = "GridBased"
 
@@ -30,11 +33,21 @@ class Routers:
         self.ids = [NAV2_ID, *self._own]
         self._makers: dict[str, Callable[[], Router]] = {}
 
+    @property
+    def robot(self) -> RobotProfile:
+        return self._robot.value
+
+    @property
+    def max_ground_slope(self) -> float:
+        """One limit serves every planner, as the controller has one map."""
+        settings: Any = self._own["energy_astar"].value
+        return settings.max_ground_slope_deg
+
     def reset(self) -> None:
         """The map or a setting has changed. Work under way keeps the router that it has."""
         self._makers = {}
 
-    def maker(self, planner_id: str, grid: OccupancyGrid) -> Callable[[], Router]:
+    def maker(self, planner_id: str, grid: OccupancyGrid | Terrain) -> Callable[[], Router]:
         """What to call on the planning thread to get the router, which is made only once."""
         settings = self.settings.value
         name = settings.default_planner if planner_id in ("", NAV2_ID) else planner_id
@@ -47,7 +60,9 @@ class Routers:
                 "safety_margin": settings.safety_margin,
                 "goal_tolerance": settings.goal_tolerance,
             }
-            if hasattr(own, "robot"):
+            if isinstance(grid, Terrain):
+                options["max_ground_slope_deg"] = self.max_ground_slope
+            if hasattr(own, "robot") or isinstance(grid, Terrain):
                 options["robot"] = self._robot.value
             self._makers[name] = cache(lambda: Router(make_planner(name, grid.copy(), **options)))
         return self._makers[name]

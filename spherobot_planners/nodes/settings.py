@@ -40,6 +40,11 @@ class MapSource(Settings):
 
 
 @dataclass(frozen=True)
+class TerrainSource(Settings):
+    terrain: str = setting("", "A terrain file for planner and navigator; `map_file` lies over it.")
+
+
+@dataclass(frozen=True)
 class PlanningSettings(Settings):
     default_planner: str = setting(DEFAULT_PLANNER, "The planner behind `GridBased` and no id.")
     safety_margin: float = setting(

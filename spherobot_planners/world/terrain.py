@@ -54,6 +54,10 @@ class Terrain:
         cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
         self._rotation = np.array([[cos, -sin], [sin, cos]])
 
+    def copy(self) -> "Terrain":
+        """Itself: a planner marks sensed obstacles on a grid of its own."""
+        return self
+
     def to_cells(self, points: ArrayLike) -> Floats:
         """Map-frame points as fractional (column, row); a cell's centre is at +0.5."""
         offsets = np.asarray(points, dtype=np.float64) - self.origin.point
