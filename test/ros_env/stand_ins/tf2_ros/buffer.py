@@ -49,11 +49,14 @@ class _Link:
         if self.static:
             self.times, self.poses = [time], [pose]
             return
+        if self.times:
+            if time < self.times[-1] - keep:
+                return
+            expired = bisect.bisect_left(self.times, self.times[-1] - keep)
+            del self.times[:expired], self.poses[:expired]
         place = bisect.bisect_right(self.times, time)
         self.times.insert(place, time)
         self.poses.insert(place, pose)
-        expired = bisect.bisect_left(self.times, self.times[-1] - keep)
-        del self.times[:expired], self.poses[:expired]
 
     def at(self, time):
         if self.static or time in (0, self.times[-1]):
@@ -142,6 +145,8 @@ class Buffer:
         above_target, above_source = self._ancestry(target), self._ancestry(source)
         shared = next((frame for frame in above_source if frame in above_target), None)
         if shared is None:
+            for frame in above_target[:-1] + above_source[:-1]:
+                self._links[frame].at(time)  # tf2 reports a time out of range first
             raise ConnectivityException(f"'{target}' and '{source}' are not in the same tree.")
         to_target, to_source = (
             [self._links[frame] for frame in frames[: frames.index(shared)]]
