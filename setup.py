@@ -97,6 +97,7 @@ setup(
             "controller_server = spherobot_planners.nodes.main:controller_server",
             "bt_navigator = spherobot_planners.nodes.main:bt_navigator",
             "simulator = spherobot_sim.node_main:simulator",
+            "gazebo_driver = spherobot_sim.gazebo.main:gazebo_driver",
         ],
         "spherobot.planners": [f"{name} = {target}" for name, target in PLANNERS.items()],
     },

@@ -55,6 +55,7 @@
     <plugin filename="gz-sim-joint-state-publisher-system"
             name="gz::sim::systems::JointStatePublisher">
       <topic>/spherobot/joint_states</topic>
+      <update_rate>50</update_rate>
     </plugin>
   </gazebo>
 </robot>

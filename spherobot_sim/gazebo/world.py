@@ -25,7 +25,7 @@ class Block(NamedTuple):
 
 
 def blocks(cells: Mask) -> Iterator[Block]:
-    """Rectangles that cover the true cells exactly: each row's runs, joined with equal ones above."""
+    """Rectangles that cover the true cells: each row's runs, joined with equal ones above."""
     growing: dict[tuple[int, int], int] = {}
     for number, row in enumerate(np.pad(cells, ((0, 1), (1, 1)))):
         runs = {(int(a), int(b)) for a, b in np.flatnonzero(np.diff(row)).reshape(-1, 2)}

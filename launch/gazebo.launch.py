@@ -1,0 +1,110 @@
+"""Navigation in Gazebo Harmonic, in a world built from the scenario's map. It waits for goals."""
+
+import atexit
+import shlex
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
+from launch.actions import IncludeLaunchDescription, LogInfo, RegisterEventHandler, Shutdown
+from launch.event_handlers import OnProcessExit
+from launch.launch_description import LaunchDescription
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from spherobot_bringup import graph, launching
+from spherobot_bringup.gazebo import GazeboSetup, gazebo_setup
+from spherobot_planners.errors import InputError
+
+ARGUMENTS = {
+    "scenario": (str(graph.DEMO_SCENARIO), "The scenario that gives world, robot and start."),
+    "profile": ("", "A robot profile's name or file, in place of the scenario's robot."),
+    "headless": ("false", "Run Gazebo without its window."),
+}
+
+
+def actions(arguments: launching.Arguments) -> list[Any]:
+    for package in ("ros_gz_sim", "ros_gz_bridge", "robot_state_publisher"):
+        require(package)
+    setup = gazebo_setup(
+        Path(launching.shared_file("resource")),
+        arguments.file("scenario"),
+        profile=arguments.text("profile"),
+        **arguments.common(),
+    )
+    namespace = arguments.text("namespace")
+    notes = [LogInfo(msg=f"Gazebo is not given the scenario's {part}") for part in setup.left_out]
+    return [
+        *notes,
+        gazebo(setup.world, arguments.flag("headless")),
+        *robot(setup, namespace),
+        *command_path(setup, namespace),
+        *launching.node_actions(setup.navigation),
+        *launching.rviz_actions(arguments),
+    ]
+
+
+def require(package: str) -> None:
+    try:
+        get_package_share_directory(package)
+    except PackageNotFoundError:
+        name = package.replace("_", "-")
+        raise InputError(f"{package} is missing: sudo apt install ros-jazzy-{name}") from None
+
+
+def gazebo(world: str, headless: bool) -> IncludeLaunchDescription:
+    folder = tempfile.mkdtemp(prefix="spherobot_")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    file = Path(folder, "world.sdf")
+    file.write_text(world, encoding="utf-8")
+    words = ["-r", *(["-s", "--headless-rendering"] if headless else []), str(file)]
+    source = Path(get_package_share_directory("ros_gz_sim"), "launch", "gz_sim.launch.py")
+    return IncludeLaunchDescription(
+        PythonLaunchDescriptionSource(str(source)),
+        launch_arguments=[("gz_args", shlex.join(words)), ("on_exit_shutdown", "true")],
+    )
+
+
+def robot(setup: GazeboSetup, namespace: str) -> list[Node]:
+    description = ParameterValue(setup.robot, value_type=str)
+    publisher = Node(
+        package="robot_state_publisher",
+        executable="robot_state_publisher",
+        namespace=namespace,
+        parameters=[{"robot_description": description, "use_sim_time": True}],
+        remappings=list(graph.TF_REMAPPINGS),
+    )
+    place = [f"-{flag}={value}" for flag, value in zip("xyY", setup.start, strict=True)]
+    spawner = Node(
+        package="ros_gz_sim",
+        executable="create",
+        namespace=namespace,
+        arguments=["-world=spherobot", "-name=spherobot", "-topic=robot_description", *place],
+        output="screen",
+    )
+    return [publisher, spawner]
+
+
+def command_path(setup: GazeboSetup, namespace: str) -> list[Any]:
+    """Without either of these, Gazebo would keep the last command; so their end ends everything."""
+    bridge = Node(
+        package="ros_gz_bridge",
+        executable="parameter_bridge",
+        namespace=namespace,
+        parameters=[{"config_file": launching.shared_file("resource", "gazebo", "bridge.yaml")}],
+        output="screen",
+    )
+    nodes = [bridge, *launching.node_actions([setup.driver])]
+    guards = [OnProcessExit(target_action=node, on_exit=end_launch) for node in nodes]
+    return [*map(RegisterEventHandler, guards), *nodes]
+
+
+def end_launch(event: Any, context: Any) -> list[Shutdown]:
+    return [] if context.is_shutdown else [Shutdown(reason=f"{event.process_name} has ended")]
+
+
+def generate_launch_description() -> LaunchDescription:
+    return launching.describe(actions, ARGUMENTS, simulated=True)
