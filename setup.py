@@ -96,6 +96,8 @@ setup(
             "planner_server = spherobot_planners.nodes.main:planner_server",
             "controller_server = spherobot_planners.nodes.main:controller_server",
             "bt_navigator = spherobot_planners.nodes.main:bt_navigator",
+            "bridge = spherobot_hw.main:bridge",
+            "emulated_bridge = spherobot_sim.devices.main:bridge",
             "simulator = spherobot_sim.node_main:simulator",
             "gazebo_driver = spherobot_sim.gazebo.main:gazebo_driver",
         ],
