@@ -254,8 +254,8 @@ cdef class Graph:
         self.queue.push(pair[double, int](-cost - rest, index))
         return 0
 
-    cdef route(self, int index):
-        cdef vector[double] out
+    cdef list route(self, int index):
+        cdef list rows = []
         cdef Node node
         cdef const Spot* before
         cdef double run
@@ -263,17 +263,13 @@ cdef class Graph:
         while index >= 0:
             node = self.nodes[index]
             index, stepped = node.parent, node.dx or node.dy
-            add_row(out, node.at.x, node.at.y, stepped)
+            rows.append((node.at.x, node.at.y, stepped))
             if stepped:  # diagonally first, then straight
                 before = &self.nodes[index].at
                 run = fabs(fabs(node.at.x - before.x) - fabs(node.at.y - before.y))
                 if run and before.x != node.at.x and before.y != node.at.y:
-                    add_row(out, node.at.x - run * node.dx, node.at.y - run * node.dy, True)
-        rows = np.empty((out.size() // 3, 3))
-        cdef double[:, ::1] view = rows
-        cdef size_t i
-        for i in range(out.size()):
-            view[view.shape[0] - 1 - i // 3, i % 3] = out[i]
+                    rows.append((node.at.x - run * node.dx, node.at.y - run * node.dy, True))
+        rows.reverse()
         return rows
 
     cdef inline bint is_wall(self, int x, int y) noexcept nogil:
@@ -357,10 +353,3 @@ cdef class Graph:
             if node.at.x == x + 0.5 and node.at.y == y + 0.5 and is_set(self.rows[LINKED], x, y):
                 self.flip_linked(x, y)
             self.nodes.pop_back()
-
-
-cdef inline int add_row(vector[double]& out, double x, double y, bint stepped) except -1:
-    out.push_back(x)
-    out.push_back(y)
-    out.push_back(stepped)
-    return 0

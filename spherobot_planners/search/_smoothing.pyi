@@ -1,6 +1,8 @@
-from spherobot_planners.arrays import Floats
+from collections.abc import Iterable, Sequence
+
+from spherobot_planners.arrays import Point
 from spherobot_planners.world.clearance import Words
 
-def smooth(
-    rows: Words, columns: Words, points: Floats, radius: float, roomy: float, rounds: int
-) -> Floats: ...
+class Smoother:
+    def __init__(self, rows: Words, columns: Words, radius: float, roomy: float) -> None: ...
+    def smooth(self, points: Iterable[Sequence[float]], rounds: int) -> list[Point]: ...

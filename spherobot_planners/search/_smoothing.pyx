@@ -1,10 +1,9 @@
 # distutils: language = c++
 """Shortens a route. Every new segment passes the exact test of clearance before it is taken."""
 
+cimport cython
 from libcpp.algorithm cimport reverse
 from libcpp.vector cimport vector
-
-import numpy as np
 
 from spherobot_planners.world._bits cimport (
     Bits, Spot, between, bits_of, clearance, distance, is_clear,
@@ -233,16 +232,22 @@ cdef int shorten(const Job* job, Line& line, Line& out) except -1 nogil:
     return 0
 
 
-def smooth(rows, columns, const double[:, :] points, double radius, double roomy, int rounds):
-    cdef Job job = Job(bits_of(rows, columns), radius, roomy, rounds)
-    cdef Line line, out
-    cdef Py_ssize_t i
-    with nogil:
-        for i in range(points.shape[0]):
-            extend(line, Spot(points[i, 0], points[i, 1]))
-        shorten(&job, line, out)
-    result = np.empty((out.size(), 2))
-    cdef double[:, ::1] view = result
-    for i in range(view.shape[0]):
-        view[i, 0], view[i, 1] = out[i].x, out[i].y
-    return result
+@cython.auto_pickle(False)
+cdef class Smoother:
+    cdef object storage
+    cdef Job job
+
+    def __init__(self, rows, columns, double radius, double roomy):
+        self.storage, self.job = (rows, columns), Job(bits_of(rows, columns), radius, roomy, 0)
+
+    def smooth(self, points, int rounds):
+        cdef Job job = self.job
+        cdef Line line, out
+        cdef size_t i
+        job.rounds = rounds
+        for point in points:
+            extend(line, Spot(point[0], point[1]))
+        if not line.empty():
+            with nogil:
+                shorten(&job, line, out)
+        return [(out[i].x, out[i].y) for i in range(out.size())]

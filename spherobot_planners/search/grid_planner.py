@@ -18,7 +18,7 @@ from spherobot_planners.search.planner import (
     checked_point,
     stop_if_cancelled,
 )
-from spherobot_planners.search.roadmap import LEAST_RADIUS, Roadmap
+from spherobot_planners.search.roadmap import LEAST_RADIUS, Roadmap, Route
 from spherobot_planners.world.grid import OccupancyGrid, as_points
 
 _SNAP = 2.0**20  # adding and subtracting this rounds to about 2e-10
@@ -48,13 +48,10 @@ class GridPlanner(Planner):
         self._lock = threading.Lock()
 
     @abstractmethod
-    def _shape(self, route: Floats, cancel: CancelCheck | None) -> Floats:
-        """The final (N, 2) points, in cells, from the cheapest route.
+    def _shape(self, route: Route, cancel: CancelCheck | None) -> list[Point]:
+        """The final points, in cells, from the cheapest route."""
 
-        A route's rows are x, y, and 1 if the point is reached by steps over free cells.
-        """
-
-    def _rough_shape(self, route: Floats) -> Floats:
+    def _rough_shape(self, route: Route) -> list[Point]:
         """A quick stand-in for `_shape`, of nearly the same length."""
         return self._roadmap.smoothed(route, rough=True)
 
@@ -109,7 +106,8 @@ class GridPlanner(Planner):
                     routes = graph.routes(ends[i].point, goals, lambda: stop_if_cancelled(cancel))
                     for j, route in zip(targets, routes, strict=True):
                         if route is not None:
-                            costs[i, j] = Path(self._rough_shape(route)).length
+                            line = self._rough_shape(route)
+                            costs[i, j] = sum(map(math.dist, line, line[1:]))
                             if ends[i].fits and targets[j] is ends[j]:
                                 costs[j, i] = costs[i, j]
         np.fill_diagonal(costs, 0)
@@ -129,22 +127,22 @@ class GridPlanner(Planner):
             world.is_clear(route[i : i + 2], least[i]) for i in range(len(route))
         )
 
-    def _searched_again(self, route: Floats, search: CellSearch) -> Floats:
+    def _searched_again(self, route: Route, search: CellSearch) -> list[Point]:
         """The route's points, with each stretch over free cells replaced by what `search` finds."""
-        free = self._roadmap.free_cells()
+        free, rows = self._roadmap.free_cells(), np.array(route)
         pieces = []
-        for stretch in np.split(route[:, :2], np.flatnonzero(route[:, 2] == 0)[1:]):
+        for stretch in np.split(rows[:, :2], np.flatnonzero(rows[:, 2] == 0)[1:]):
             (x0, y0), (x1, y1) = stretch[[0, -1]].astype(int).tolist()
             pieces.append(search(free, (x0, y0), (x1, y1)) + 0.5 if len(stretch) > 1 else stretch)
-        return np.vstack(pieces)
+        return [(x, y) for x, y in np.vstack(pieces).tolist()]
 
     # On a small map a search takes less time than numpy needs for the grid's own changes of frame,
     # so the next two methods do them with scalars.
 
-    def _in_map_frame(self, start: Point, cells: Floats, goal: Point) -> Floats:
+    def _in_map_frame(self, start: Point, cells: list[Point], goal: Point) -> Floats:
         (x0, y0, yaw), side = self.world.origin, self.world.resolution
         cos, sin = side * math.cos(yaw), side * math.sin(yaw)
-        inner = [(x0 + x * cos - y * sin, y0 + x * sin + y * cos) for x, y in cells.tolist()[1:-1]]
+        inner = [(x0 + x * cos - y * sin, y0 + x * sin + y * cos) for x, y in cells[1:-1]]
         return np.array([start, *inner, goal])
 
     def _attach(self, point: Point) -> End | None:
@@ -166,7 +164,7 @@ class GridPlanner(Planner):
             return None
         return nearest_reachable(self._roadmap, source, goal.point, tolerance, cancel)
 
-    def _route(self, source: End, target: End, cancel: CancelCheck | None) -> Floats | None:
+    def _route(self, source: End, target: End, cancel: CancelCheck | None) -> Route | None:
         links = source.outward + target.inward + shortcut(self._roadmap, source, target)
         with self._roadmap.graph.extended(links) as graph:
             return graph.routes(source.point, [target.point], lambda: stop_if_cancelled(cancel))[0]

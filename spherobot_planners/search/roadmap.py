@@ -1,7 +1,7 @@
 """Where a robot of one size can drive on a grid. Everything here is measured in cells."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -13,6 +13,8 @@ from spherobot_planners.world.clearance import ROUNDING, Clearance, Words
 
 Link = tuple[float, ...]
 """x0, y0, x1, y1 and the penalty for driving it, on top of its length."""
+Route = list[tuple[float, float, bool]]
+"""x, y and whether the point is reached by steps over free cells, rather than by a link."""
 
 LEAST_RADIUS = 1e-4  # even a point must not slip between cells that touch at a corner
 NARROW_TOLL = 3.0  # for entering or leaving a narrow place, in radii with the margin
@@ -75,16 +77,17 @@ class Roadmap:
         bits = self.clearance
         return _narrows.ascent(bits.rows, bits.columns, *point, self.open_space)
 
-    def smoothed(self, points: Floats, rough: bool = False) -> Floats:
+    def smoothed(self, points: Iterable[Sequence[float]], rough: bool = False) -> list[Point]:
         """A drivable line, pulled taut where it has room. `rough` stops at one round."""
-        bits, rounds = self.clearance, 1 if rough else 8
-        return _smoothing.smooth(bits.rows, bits.columns, points, self.radius, self.roomy, rounds)
+        return self._smoother.smooth(points, 1 if rough else 8)
 
     def _rebuild(self, low: Floats, high: Floats) -> None:
         """Redo all that depends on the cells from `low` to `high`."""
+        bits = self.clearance
+        self._smoother = _smoothing.Smoother(bits.rows, bits.columns, self.radius, self.roomy)
         reach = max(self.open_space, 1) + 2
         low, high = np.maximum(low - reach, 0), np.minimum(high + reach, self.size)
-        for axis, blocked in enumerate((self.clearance.columns, self.clearance.rows)):
+        for axis, blocked in enumerate((bits.columns, bits.rows)):
             first, last = int(low[axis]), min(int(high[axis]), self.size[axis] - 1)
             _walls.inflate(blocked, self._layers[1 - axis][0], self.roomy, first + 1, last + 1)
             self.graph.walls_changed(axis == 0, first, last)
