@@ -1,5 +1,6 @@
 import importlib.util
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,12 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
+
+# `colcon test` starts in the source tree, whose uncompiled packages would hide the built ones.
+ROOT = Path(__file__).resolve().parents[1]
+if not any(ROOT.glob("spherobot_planners/world/*.so")):
+    sys.path.sort(key=lambda entry: Path(entry).resolve() == ROOT)
+    os.environ["PYTHONSAFEPATH"] = "1"
 
 # By default DDS calls out to the whole network, and a test could drive a real robot.
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"

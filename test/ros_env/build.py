@@ -21,7 +21,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-PYTHONS_WITH_WHEELS = [(3, 10), (3, 11), (3, 12), (3, 13)]
+PYTHONS_WITH_WHEELS = [(3, 10), (3, 11), (3, 12), (3, 13), (3, 14)]
 
 MANIFEST = """<package format="3">
   <name>{name}</name>
