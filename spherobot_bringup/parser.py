@@ -4,10 +4,10 @@ import argparse
 import re
 from typing import Any, NoReturn
 
-from spherobot_bringup.commands import demo, plan, run, tour
+from spherobot_bringup.commands import demo, doctor, plan, run, tour
 from spherobot_planners.errors import InputError
 
-COMMANDS = {"demo": demo, "plan": plan, "tour": tour, "run": run}
+COMMANDS = {"demo": demo, "plan": plan, "tour": tour, "run": run, "doctor": doctor}
 
 _EPILOG = """\
 examples:

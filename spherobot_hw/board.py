@@ -135,6 +135,7 @@ class MotorBoard(Device[BoardReading]):
             proportional=motors.proportional * per_count,
             integral=motors.integral * per_count,
             friction=motors.friction,
+            lag_ms=round(motors.lag * 1000),
             stall_ms=round(motors.stall_time * 1000),
         )
 

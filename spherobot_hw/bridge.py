@@ -67,6 +67,11 @@ class Bridge:
             if self._is_held():
                 self._drive.stop()
 
+    def stop(self) -> None:
+        """Until the next command."""
+        with self._lock:
+            self._drive.stop()
+
     def engage_stop(self) -> None:
         with self._lock:
             self.emergency_stop.engage()
@@ -160,12 +165,11 @@ class Bridge:
         board, battery, cause = self.board, self.battery, self.emergency_stop.cause
         revision = board.identity.revision if board.identity else None
         firmware = f"firmware revision {revision} on {self.config.board.port}"
-        found = [
-            self._of_device("board", board, now, firmware, self._drive.warning(now)),
-            _status("emergency stop", "released", "", cause and f"latched: {cause}"),
-        ]
+        found = [self._of_device("board", board, now, firmware, self._drive.warning(now))]
         found[0].values["frames lost from the board"] = board.decoder.lost_frames
         found[0].values["frames refused by the board"] = board.refused_frames
+        if cause or not board.problem:
+            found.append(_status("emergency stop", "released", "", cause and f"latched: {cause}"))
         if board.problem:
             return found
         heading = "the gyro" if self.odometry.uses_gyro else "the drive alone"

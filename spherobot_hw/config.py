@@ -23,11 +23,11 @@ class MotorSettings(Settings):
     counts_per_turn: float = setting(
         1320.0, "Encoder edges in a turn of the wheel, or of a pendulum's shell.", "", 8, 1e6
     )
-    wheel_radius: float = setting(0.04, "Ground covered by a radian of wheel.", "m", 0.005, 1.0)
     wheel_separation: float = setting(0.2, "Distance between the wheels.", "m", 0.02, 5.0)
     top_speed: float = setting(1.4, "Ground speed at full power.", "m/s", 0.02, 20.0)
     proportional: float = setting(1.5, "Power for an error of the top speed.", "", 0.0, 20.0)
     integral: float = setting(12.0, "The same, added each second.", "1/s", 0.0, 100.0)
+    lag: float = setting(0.05, "Delay in reaching a speed that `integral` forgives.", "s", 0, 2)
     friction: float = setting(0.05, "Share of full power that overcomes friction.", "", 0.0, 0.8)
     stall_time: float = setting(0.5, "Full power without turning, before a stop.", "s", 0.1, 10)
     reverse_left: bool = setting(False, "The left motor is wired backwards.")
@@ -93,7 +93,7 @@ class OdometrySettings(Settings):
 
 @dataclass(frozen=True)
 class HardwareConfig:
-    """Each field is a group of parameters, such as `motors.wheel_radius`."""
+    """Each field is a group of parameters, such as `motors.top_speed`."""
 
     robot: RobotProfile = field(default_factory=RobotProfile)
     board: BoardSettings = field(default_factory=BoardSettings)
@@ -121,7 +121,7 @@ class HardwareConfig:
 
     @property
     def metres_per_count(self) -> float:
-        radius = self.robot.radius if self.is_pendulum else self.motors.wheel_radius
+        radius = self.robot.radius if self.is_pendulum else self.robot.wheel_radius
         return math.tau * radius / self.motors.counts_per_turn
 
     @property

@@ -1,7 +1,7 @@
 """An RPLIDAR's stream of bytes, turned into timed scans.
 
 Samples have no checksum and no frame. One is believed only if it and its neighbours on both
-sides are well formed and lie at adjacent angles, so there is no lock to lose.
+sides are well formed and lie at adjacent angles, so a lost byte costs only those few.
 """
 
 import math
@@ -19,6 +19,7 @@ _CONTEXT = _NEIGHBOURS * SAMPLE_SIZE
 _DEGREE = 64
 _TURN = 360 * _DEGREE
 _MAX_STEP = 10 * _DEGREE  # an A1 shifts each angle by up to 8 degrees with the range
+_COARSEST = 3 * _DEGREE  # between samples, with the head at its fastest
 _MAX_GAP = 0.03  # seconds without a sample, after which whole turns could be missing
 _MIN_SWEEP = math.radians(300)
 _MAX_TURN_TIME = 1.0
@@ -50,6 +51,7 @@ class SampleParser:
     def __init__(self) -> None:
         self.received = 0
         self._tail = b""
+        self._last_end, self._last_angle = -_TURN, 0
 
     def feed(self, data: bytes) -> Samples:
         self.received += len(data)
@@ -68,15 +70,31 @@ class SampleParser:
 
         count = len(data) - keep
         # A stream read out of step can look sound where it is constant, but then it does not turn.
-        believed = angles[2 * _CONTEXT :] != angles[:count]
+        turning = np.abs(angles[_CONTEXT:] - angles[:-_CONTEXT]) > _DEGREE
+        believed = turning[:count] & turning[_CONTEXT:]
         for shift in range(0, 2 * _CONTEXT, SAMPLE_SIZE):
             believed &= linked[shift : shift + count]
-        at = np.flatnonzero(believed) + _CONTEXT
+        at, offset = np.flatnonzero(believed) + _CONTEXT, self.received - len(data) + SAMPLE_SIZE
+        at = at[self._in_step((at + offset).tolist(), angles[at].tolist())]
         return Samples(
-            ends=at + (self.received - len(data) + SAMPLE_SIZE),
+            ends=at + offset,
             angles=angles[at].astype(np.float64) * (math.tau / _TURN),
             ranges=(raw[at + 3] | raw[at + 4] << 8) / 4000,
         )
+
+    def _in_step(self, ends: list[int], angles: list[int]) -> list[int]:
+        """Leaves out phantoms: a slanting wall, read out of step, can pass for a turning head.
+
+        A true change of step follows a gap, and goes on from the angle before it.
+        """
+        kept = []
+        for index, (end, angle) in enumerate(zip(ends, angles, strict=True)):
+            gap, turned = end - self._last_end, (angle - self._last_angle + _MAX_STEP) % _TURN
+            reach = 2 * _MAX_STEP + gap // SAMPLE_SIZE * _COARSEST
+            if gap == SAMPLE_SIZE or (gap >= _CONTEXT and turned < reach):
+                kept.append(index)
+                self._last_end, self._last_angle = end, angle
+        return kept
 
 
 class ByteClock:
@@ -116,9 +134,9 @@ class ScanBuilder:
         if not data:
             return []
         samples = self._parser.feed(data)
-        self._clock.note(self._parser.received, now)
         if not len(samples.ends):
             return []
+        self._clock.note(self._parser.received, now)
         # Angles count on from the start of the turn in hand, which is the edge of the last beam.
         angles = samples.angles - self._step / 2
         before = angles[0] if self._angle is None else self._angle

@@ -55,6 +55,7 @@ class Configure(NamedTuple):
     proportional: float
     integral: float
     friction: float
+    lag_ms: int
     stall_ms: int
 
 
@@ -83,7 +84,7 @@ Message = Hello | Identity | Configure | Drive | State
 
 _LAYOUTS: dict[int, tuple[type[Message], struct.Struct]] = {
     0x01: (Hello, struct.Struct("<")),
-    0x02: (Configure, struct.Struct("<BHBffffH")),
+    0x02: (Configure, struct.Struct("<BHBffffHH")),
     0x03: (Drive, struct.Struct("<HIhhHB")),
     0x81: (Identity, struct.Struct("<BBHI")),
     0x82: (State, struct.Struct("<HIHHHHBBB")),

@@ -119,9 +119,9 @@ class Rplidar(Device[Scan]):
 
     def _rest(self, line: SerialLine) -> None:
         with contextlib.suppress(DeviceError):
-            line.write(_request(_STOP))
             if self._has_motor_control:
                 line.write(_request(_MOTOR, bytes(2)))
+            line.write(_request(_STOP))
         line.set_dtr(True)
         line.close()
 

@@ -25,7 +25,7 @@ enum : uint8_t {
 
 struct __attribute__((packed)) Tuning {
   float feedforward, proportional, integral, friction;
-  uint16_t stallMs;
+  uint16_t lagMs, stallMs;
 };
 
 struct __attribute__((packed)) Configure {

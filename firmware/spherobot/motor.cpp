@@ -16,7 +16,7 @@ void Motor::brake() {
   digitalWrite(in1_, HIGH);
   digitalWrite(in2_, HIGH);
   digitalWrite(pwm_, HIGH);
-  integral_ = stalledFor_ = 0;
+  expected_ = integral_ = stalledFor_ = 0;
 }
 
 bool Motor::regulate(int16_t target, int16_t moved, float seconds, const Tuning &tuning,
@@ -25,12 +25,16 @@ bool Motor::regulate(int16_t target, int16_t moved, float seconds, const Tuning 
     brake();
     return true;
   }
-  const float speed = moved / seconds, error = target - speed;
-  const float direct = tuning.feedforward * target + tuning.proportional * error +
+  const float speed = moved / seconds;
+  const float direct = tuning.feedforward * target + tuning.proportional * (target - speed) +
                        (target > 0 ? tuning.friction : -tuning.friction);
   const float wanted = direct + integral_;
   const bool saturated = !(fabs(wanted) < 1);
-  if (!saturated || (error > 0) != (wanted > 0)) integral_ += tuning.integral * error * seconds;
+  // The integral forgives a motor's usual lag; otherwise every ramp would end in an overshoot.
+  expected_ += (target - expected_) * seconds / (seconds + tuning.lagMs * 0.001);
+  const float shortfall = expected_ - speed;
+  if (!saturated || (shortfall > 0) != (wanted > 0))
+    integral_ += tuning.integral * shortfall * seconds;
   const float duty = saturated ? (wanted > 0 ? 1 : -1) : wanted;
 
   // A loose or reversed encoder looks the same as a blocked wheel, and would run away.

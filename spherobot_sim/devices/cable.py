@@ -45,10 +45,12 @@ class Cable:
     def read(self) -> bytes:
         if self._master is None:
             return b""
+        data = b""
         try:
-            data, self.is_open = os.read(self._master, 4096), True
+            while chunk := os.read(self._master, 4096):
+                data += chunk
         except OSError as error:
-            data, self.is_open = b"", isinstance(error, BlockingIOError)
+            self.is_open = isinstance(error, BlockingIOError)
         return self._damaged(data)
 
     def write(self, data: bytes) -> None:

@@ -1,0 +1,60 @@
+"""Turns robot.launch.py's arguments into launch actions."""
+
+from typing import Any
+
+from ament_index_python.packages import get_packages_with_prefixes
+from launch.actions import Shutdown
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from spherobot_bringup import graph, launching, robot_graph
+from spherobot_bringup.robot_graph import Program
+from spherobot_hw.config_file import load_config
+from spherobot_planners.errors import InputError
+
+
+def robot_actions(arguments: launching.Arguments) -> list[Any]:
+    common, emulate, profile = (
+        arguments.common(),
+        arguments.flag("emulate"),
+        arguments.text("profile"),
+    )
+    if arguments.text("scenario") and not emulate:
+        raise InputError("scenario is for emulate:=true; without that, the real robot would drive")
+    installed, description = get_packages_with_prefixes(), ""
+    if not emulate or "robot_state_publisher" in installed:
+        config = load_config(common["params_file"], profile, common["namespace"])
+        description = robot_graph.description(arguments.file("urdf"), config.robot)
+    nodes = robot_graph.robot(
+        launching.shared_file("config"),
+        localization=arguments.text("localization"),
+        map_file=arguments.file("map"),
+        start=arguments.text("start"),
+        profile=profile,
+        scenario_file=(arguments.file("scenario") or str(graph.DEMO_SCENARIO)) if emulate else "",
+        description=description,
+        **common,
+    )
+    programs = [node for node in nodes if isinstance(node, Program)]
+    if missing := sorted({program.package for program in programs} - installed.keys()):
+        names = " ".join(f"ros-jazzy-{package.replace('_', '-')}" for package in missing)
+        raise InputError(f"ROS packages are missing: sudo apt install {names}")
+    own = launching.node_actions(node for node in nodes if not isinstance(node, Program))
+    return [*own, *map(_action, programs), *launching.rviz_actions(arguments)]
+
+
+def _action(program: Program) -> Node:
+    values = {
+        name: ParameterValue(value, value_type=str) if isinstance(value, str) else value
+        for name, value in program.parameters.items()
+    }
+    return Node(
+        package=program.package,
+        executable=program.executable,
+        name=program.name,
+        namespace=program.namespace,
+        parameters=[*program.params_files, *([values] if values else [])],
+        remappings=list(program.remappings),
+        output="screen",
+        on_exit=lambda event, _: [Shutdown()] if event.returncode == 2 else None,
+    )

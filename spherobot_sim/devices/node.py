@@ -1,0 +1,68 @@
+"""The real bridge node, with an emulated robot at the other end of its ports."""
+
+import threading
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import OccupancyGrid
+
+from spherobot_hw.bridge import Bridge
+from spherobot_hw.config import HardwareConfig
+from spherobot_hw.node import BridgeNode
+from spherobot_hw.publishing import IMU_FRAME, LASER_FRAME, RANGER_FRAME
+from spherobot_planners.errors import InputError
+from spherobot_planners.nodes import messages
+from spherobot_planners.nodes.base import OK, WARN, diagnosis
+from spherobot_planners.nodes.ticker import wall_timer
+from spherobot_planners.nodes.topics import latched
+from spherobot_planners.world.pose import Pose
+from spherobot_sim.devices.main import EmulatorSettings
+from spherobot_sim.devices.robot import EmulatedRobot
+from spherobot_sim.run import check_start
+from spherobot_sim.scenario_file import load_scenario
+from spherobot_sim.world import TrueWorld
+
+
+class EmulatedBridgeNode(BridgeNode):
+    """Opens no real device, whatever its ports are set to. `true_pose` tells where the body is."""
+
+    def make_bridge(self, config: HardwareConfig) -> Bridge:
+        settings = self.parameters.fixed(EmulatorSettings(), "emulator")
+        if not settings.scenario:
+            raise InputError("bridge: the parameter `emulator.scenario` must name a scenario file")
+        scenario = load_scenario(settings.scenario)
+        check_start(scenario, scenario.start.point)
+        world = TrueWorld(scenario.world or scenario.map, scenario.movers)
+        self._robot = EmulatedRobot(
+            config, world, scenario.start, settings.lidar, scenario.run.seed
+        )
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._robot.run, args=(self._stopping,), daemon=True)
+        self._thread.start()
+
+        if settings.publish_map:
+            grid = messages.grid_message(self._map_header(), scenario.map)
+            self.publisher(OccupancyGrid, "map", latched()).publish(grid)
+        if settings.publish_mounts:
+            for frame, x in ((LASER_FRAME, 0), (IMU_FRAME, 0), (RANGER_FRAME, config.robot.radius)):
+                self.fix_frame(self.common.robot_base_frame, frame, Pose(x, 0.0))
+        self._true_pose = self.publisher(PoseStamped, "true_pose")
+        wall_timer(self, 0.2, self._publish_truth)
+        return Bridge(self._robot.config, self._robot.open_bus)
+
+    def close(self) -> None:
+        super().close()
+        self._stopping.set()
+        self._thread.join()
+        self._robot.close()
+
+    def diagnoses(self) -> list[Any]:
+        contacts = len(self._robot.body.contacts)
+        level, text = (WARN, "the body has touched something") if contacts else (OK, "running")
+        return [*super().diagnoses(), diagnosis(level, text, "emulator", contacts=contacts)]
+
+    def _map_header(self) -> Any:
+        return messages.header(self.common.global_frame, self.now())
+
+    def _publish_truth(self) -> None:
+        self._true_pose.publish(messages.pose_message(self._map_header(), *self._robot.body.pose))
