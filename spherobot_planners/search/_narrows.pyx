@@ -123,7 +123,9 @@ cdef int bridge(const Survey* survey, Spot a, Spot b, vector[Spot]& out) except 
     cdef double half = distance(a, b) / 2
     if not survey.least - 1e-10 <= half < survey.top:
         return 0
-    if not (survey.low.x <= saddle.x <= survey.high.x and survey.low.y <= saddle.y <= survey.high.y):
+    if not survey.low.x <= saddle.x <= survey.high.x:
+        return 0
+    if not survey.low.y <= saddle.y <= survey.high.y:
         return 0
     if clearance(&survey.bits, saddle, half) < half - 1e-9:
         return 0
@@ -142,7 +144,9 @@ cdef int bridge(const Survey* survey, Spot a, Spot b, vector[Spot]& out) except 
     return 0
 
 
-cdef int bridge_from(const Survey* survey, int x, int y, int side, vector[Spot]& out) except -1 nogil:
+cdef int bridge_from(
+    const Survey* survey, int x, int y, int side, vector[Spot]& out
+) except -1 nogil:
     """Bridge the gaps above the site (x, y): straight up, and obliquely towards a free `side`."""
     cdef const Bits* bits = &survey.bits
     cdef int level = min(

@@ -146,7 +146,9 @@ cdef int pull_taut(const Job* job, Line& line) except -1 nogil:
     return 0
 
 
-cdef int straighten(const Job* job, Line& line, size_t first, size_t last, Line& out) except -1 nogil:
+cdef int straighten(
+    const Job* job, Line& line, size_t first, size_t last, Line& out
+) except -1 nogil:
     """Add a narrow stretch without its wiggles, staying in the middle and losing no clearance."""
     cdef double least = job.roomy, worst = -1, off
     cdef size_t i, split = first

@@ -55,7 +55,10 @@ cdef class Regions:
     cdef vector[int] row_starts, parent
 
     def __init__(
-        self, const uint64_t[:, ::1] walls, const double[:, ::1] links, const Py_ssize_t[:, ::1] nodes
+        self,
+        const uint64_t[:, ::1] walls,
+        const double[:, ::1] links,
+        const Py_ssize_t[:, ::1] nodes,
     ):
         cdef int i, end, run, member
         with nogil:
