@@ -73,7 +73,8 @@ class ControllerServer(StackNode):
 
     def _start(self, kind: type[drives.Drive], order: Order) -> None:
         now = self.now()
-        self._senses.update(now)
+        self._senses.update(now, new_task=True)
+        self._ticked = self._ticked if self._drive else now
         self._drive = kind(order, self._controller, self._senses, now)
 
     def _on_path(self, path: Path) -> None:

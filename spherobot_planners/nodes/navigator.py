@@ -137,6 +137,8 @@ class Navigator(StackNode):
     def _advance(self, journey: Journey, now: float) -> None:
         self._mission.step(now, self._pose)
         report = journey.report
+        if self._pose is None and type(report.error) is StaleInput:
+            report.error = NoTransform(f"{report.error}: {self._lost}")
         if len(report.events) > self._events_told or not self._mission.active:
             for event in report.events[self._events_told :]:
                 self.get_logger().info(event.message)

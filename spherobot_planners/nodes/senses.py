@@ -47,12 +47,14 @@ class Senses:
         self._controller, self._radius, self._max_age = controller, radius, max_age
         self._give_map()
 
-    def update(self, now: float) -> None:
+    def update(self, now: float, new_task: bool = False) -> None:
+        """Read what has arrived. The frame changes only between tasks."""
         if now < self._now:
             self._forget()
         self._now = now
         self.frames.update(now)
-        self._choose_frame()
+        if new_task or not self._controller.status.active:
+            self._choose_frame()
         odometry = self._odometry.newest()
         if odometry is not None and self._on_our_clock("odometry", odometry):
             twist = odometry.twist.twist
@@ -97,9 +99,8 @@ class Senses:
         self._lost = "waiting for tf"
 
     def _choose_frame(self) -> None:
-        wanted, base = self._common.global_frame, self._common.robot_base_frame
-        driving = self._controller.status.active
-        if self.frame != wanted and not driving and self.frames.joins(wanted, base):
+        wanted, own = self._common.global_frame, (self.frame, self._common.robot_base_frame)
+        if self.frame != wanted and any(self.frames.joins(wanted, frame) for frame in own):
             self.frame = wanted
             self._controller.perception.forget()
             self._give_map()

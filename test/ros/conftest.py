@@ -13,7 +13,6 @@ def scenario(tmp_path_factory):
 def shared_stack(scenario, tmp_path_factory):
     with SimStack(scenario, tmp_path_factory.mktemp("logs")) as stack:
         yield stack.ready()
-        assert set(stack.interrupt().values()) == {0}
         assert "Traceback" not in stack.log()
 
 

@@ -258,6 +258,9 @@ class SimStack(Stack):
 
     def place(self, x, y, yaw=0.0):
         """Stop whatever runs, put the robot down, and start the records afresh."""
+        for name, process in self.processes.items():
+            if process.poll() is not None:
+                self.start(name)
         self.call(Trigger, "stop_navigation")
         message = PoseWithCovarianceStamped()
         message.pose.pose = pose(x, y, yaw).pose
@@ -278,6 +281,14 @@ class SimStack(Stack):
     def wait_until_moving(self):
         count = len(self.commands)
         self.wait(lambda: len(self.commands) > count and abs(self.commands[-1].linear.x) > 0.1)
+
+    def wait_until_standing(self):
+        def stands():
+            before = self.position
+            self.idle(0.5)
+            return self.position == before
+
+        self.wait(stands)
 
     def assert_stopped(self):
         """The last command is zero, and nothing follows it."""

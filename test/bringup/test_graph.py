@@ -1,0 +1,50 @@
+"""The node graph and the shipped configuration; these need no ROS."""
+
+from pathlib import Path
+
+import pytest
+import yaml
+
+from spherobot_bringup import graph
+from spherobot_bringup.parameter_file import parameter_file
+from spherobot_planners.errors import InputError
+
+CONFIG = Path(__file__).parents[2] / "config"
+LAB = graph.DEMO_SCENARIO.with_name("lab.yaml")
+
+
+def simulated(folder, **keys):
+    file = folder / "scenario.yaml"
+    file.write_text(yaml.safe_dump({"map": str(LAB), "start": [11, 5], "goals": [[9, 5]], **keys}))
+    return {node.name: node.parameters for node in graph.simulation(str(file))}
+
+
+def test_the_parameter_file_is_what_the_settings_say():
+    hint = "run: python -m spherobot_bringup.parameter_file > config/navigation.yaml"
+    assert (CONFIG / "navigation.yaml").read_text() == parameter_file(), hint
+
+
+def test_a_scenarios_settings_reach_the_nodes_that_use_them(tmp_path):
+    nodes = simulated(
+        tmp_path,
+        robot={"radius": 0.3},
+        planner={"id": "energy_astar", "safety_margin": 0.1, "energy_weight": 2},
+        goal_tolerance=0.4,
+        mission={"wait_time": 1},
+        allow_unknown=True,
+    )
+    planner, controller = nodes["planner_server"], nodes["controller_server"]
+    assert planner["robot.radius"] == controller["robot.radius"] == 0.3
+    assert planner["allow_unknown"] is controller["allow_unknown"] is True
+    assert (planner["default_planner"], planner["safety_margin"]) == ("energy_astar", 0.1)
+    assert planner["energy_astar.energy_weight"] == 2
+    assert (planner["goal_tolerance"], controller["goal_tolerance"]) == (0.2, 0.4)
+    assert nodes["bt_navigator"]["wait_time"] == 1
+    assert "horizon" not in controller, "a default would override the user's parameter file"
+
+
+def test_bad_input_is_refused_before_any_node_starts(tmp_path):
+    with pytest.raises(InputError, match="did you mean 'astar'"):
+        simulated(tmp_path, planner="a_star")
+    with pytest.raises(InputError, match="did you mean 'pendulum'"):
+        graph.navigation(profile="pendulm")

@@ -1,0 +1,105 @@
+"""Inputs that go silent, nodes that die, and time that jumps."""
+
+import signal
+
+import pytest
+from nav2_msgs.action import FollowPath, NavigateToPose
+from ros.harness import ABORTED, SUCCEEDED, SimStack, path, pose, write_scenario
+from ros.site import MAP, START
+
+
+@pytest.fixture(scope="module")
+def second_stack(tmp_path_factory):
+    """A slow robot, which is still on its way when a failure is noticed. Its nodes may die."""
+    folder = tmp_path_factory.mktemp("second")
+    scenario = write_scenario(folder, MAP, [1.0, 3.3, 0.0], robot={"max_speed": 0.25})
+    with SimStack(scenario, folder) as stack:
+        yield stack.ready()
+
+
+@pytest.fixture
+def slow(second_stack):
+    second_stack.place(1.0, 3.3)
+    return second_stack
+
+
+def set_out(stack):
+    goal = stack.send(NavigateToPose, "navigate_to_pose", pose=pose(9.5, 3.3))
+    stack.wait_until_moving()
+    return goal
+
+
+def test_two_robots_in_two_namespaces_keep_apart(sim, slow):
+    ours = sim.send(NavigateToPose, "navigate_to_pose", pose=pose(3.0, 1.5))
+    theirs = slow.send(NavigateToPose, "navigate_to_pose", pose=pose(1.5, 3.3))
+    assert ours.status == theirs.status == SUCCEEDED
+    sim.wait(lambda: sim.is_at(3.0, 1.5))
+    slow.wait(lambda: slow.is_at(1.5, 3.3))
+    assert max(command.linear.x for command in slow.commands) <= 0.25
+
+
+@pytest.mark.parametrize(
+    ("switch", "code", "cause"),
+    [
+        ("publish_scan", 107, "no usable scan"),
+        ("publish_odom", 107, "no usable odometry"),
+        ("publish_localization", 102, "the transform from map to odom is"),
+    ],
+)
+def test_a_silent_input_stops_the_robot_and_is_named(slow, switch, code, cause):
+    goal = set_out(slow)
+    assert slow.set("simulator", **{switch: False}).successful
+    ending = goal.ending
+    slow.set("simulator", **{switch: True})
+    assert ending == (ABORTED, code)
+    assert cause in goal.result.error_msg
+    slow.assert_stopped()
+
+
+def test_a_late_control_cycle_is_reported_and_the_goal_still_reached(sim):
+    goal = sim.send(NavigateToPose, "navigate_to_pose", pose=pose(START[0], 4.5, 1.57))
+    sim.wait_until_moving()
+    sim.processes["controller_server"].send_signal(signal.SIGSTOP)
+    sim.idle(0.3)
+    sim.processes["controller_server"].send_signal(signal.SIGCONT)
+    assert goal.status == SUCCEEDED
+    assert "the control loop is late" in sim.log("controller_server")
+
+
+def test_time_that_jumps_back_ends_the_goal_and_the_next_one_works(slow):
+    goal = set_out(slow)
+    slow.processes["simulator"].terminate()
+    slow.processes["simulator"].wait()
+    slow.start("simulator")
+    assert goal.status == ABORTED
+    assert "time jumped back" in goal.result.error_msg
+    slow.assert_stopped()
+    assert slow.send(NavigateToPose, "navigate_to_pose", pose=pose(1.4, 3.3)).status == SUCCEEDED
+
+
+def test_a_frozen_controller_is_named_and_does_not_drive_on_when_it_wakes(slow):
+    goal = set_out(slow)
+    slow.processes["controller_server"].send_signal(signal.SIGSTOP)
+    try:
+        assert goal.ending == (ABORTED, 107)
+    finally:
+        slow.processes["controller_server"].send_signal(signal.SIGCONT)
+    assert "controller_server has gone silent" in goal.result.error_msg
+    slow.assert_stopped()
+
+
+def test_a_killed_planner_stops_the_robot_and_is_named(slow):
+    goal = set_out(slow)
+    slow.kill("planner_server")
+    assert goal.ending == (ABORTED, 207)
+    assert "planner_server has gone silent" in goal.result.error_msg
+    slow.assert_stopped()
+
+
+def test_a_killed_navigator_stops_the_robot_but_not_a_plain_client(slow):
+    set_out(slow)
+    slow.kill("bt_navigator")
+    slow.wait(lambda: "bt_navigator, which gave this goal, has gone silent" in slow.log())
+    slow.assert_stopped()
+    x, y = slow.position
+    assert slow.send(FollowPath, "follow_path", path=path((x, y), (x + 0.5, y))).status == SUCCEEDED
