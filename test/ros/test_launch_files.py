@@ -12,7 +12,9 @@ from ros.harness import SUCCEEDED, Stack, new_namespace, pose
 def test_the_rviz_layout_names_topics_that_the_stack_has(sim):
     layout = Path(__file__).parents[2] / "config" / "spherobot.rviz"
     manager = yaml.safe_load(layout.read_text())["Visualization Manager"]
-    for display in (each for each in manager["Displays"] if each["Enabled"]):
+    displays = {each["Name"]: each for each in manager["Displays"]}
+    for shown in ("Map", "Scan", "Robot", "Plan", "Local plan", "Tour", "Tracks"):
+        display = displays[shown]
         topic, kind = display["Topic"], display["Class"].rpartition("/")[2]
         name = f"/{sim.namespace}/{topic['Value']}"
         publisher = sim.wait(lambda name=name: sim.node.get_publishers_info_by_topic(name))[0]
