@@ -120,10 +120,11 @@ class Navigator(StackNode):
         self._mission.cancel(self.now())
         self._journey = None
 
-    def _tick(self, now: float) -> None:
+    def _tick(self, _: float) -> None:
+        self._desk.tick()  # first, as a goal that starts here reads a later time
+        now = self.now()
         self._locate(now)
         self._battery.update(now)
-        self._desk.tick()
         trouble, journey = self._trouble(), self._journey
         if journey:
             ended = self._driving.status.error
