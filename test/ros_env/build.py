@@ -88,7 +88,8 @@ class Environment:
             sys.exit(f"{self.folder} exists and is not a virtual environment; name another folder.")
         venv.create(self.folder, clear=True, symlinks=True, with_pip=True)
         (self.folder / "COLCON_IGNORE").touch()
-        run(self.python, "-m", "pip", "install", "--no-compile", "-r", HERE / "requirements.txt")
+        install = ("pip", "install", "--quiet", "--no-compile")
+        run(self.python, "-m", *install, "--requirement", HERE / "requirements.txt")
 
     def compile_interfaces(self) -> None:
         self.correct_include_folders()
