@@ -18,6 +18,7 @@ _BOOT_TIME = 3.0  # opening the port resets the board into its bootloader
 _REPEAT = 0.05
 _SILENCE = 0.5
 _CLOCK_DRIFT = 0.01  # a ceramic resonator is good to 0.5 %
+_TRANSIT, _CATCH_UP = 0.03, 0.2
 _FLASH = "flash it with `make flash`"
 
 
@@ -161,7 +162,9 @@ class MotorBoard(Device[BoardReading]):
     def _reading(self, state: State, before: State, latest: float) -> BoardReading:
         """The stamp follows the board's clock, pulled back by the promptest arrivals."""
         period, scale = _seconds(state, before), self._config.metres_per_count
-        self._time = max(min(self._time + period * (1 + _CLOCK_DRIFT), latest), self._time + 1e-6)
+        time = self._time + period * (1 + _CLOCK_DRIFT)
+        time += _CATCH_UP * max(latest - time - _TRANSIT, 0.0)  # the board's clock has lost time
+        self._time = max(min(time, latest), self._time + 1e-6)
         self.refused_frames += (state.bad_frames - before.bad_frames) % 256
         echo = None
         if state.pings != before.pings:

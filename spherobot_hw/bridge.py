@@ -189,7 +189,7 @@ class Bridge:
         if problem == Device.STARTING:
             warning, problem = problem, ""
         elif not problem and now - self._heard.get(device, now) > _OVERDUE:
-            problem = "the device has stopped answering; check its wires"
+            problem = f"the {name} has stopped answering; check its wires"
         return _status(name, summary, warning, problem)._replace(
             values={"failures": device.failures}
         )

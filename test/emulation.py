@@ -1,6 +1,8 @@
 """An emulated robot and the bridge, stepped in lockstep on a made-up clock."""
 
 import math
+import os
+from pathlib import Path
 
 import numpy as np
 from rooms import room
@@ -13,6 +15,10 @@ from spherobot_sim.devices.robot import STEP, EmulatedRobot
 from spherobot_sim.world import TrueWorld
 
 START = Pose(2.0, 3.0, 0.0)
+OFF = {"enabled": False}
+
+# Keeps the compiled firmware with the other build products, out of the user's cache.
+os.environ["SPHEROBOT_CACHE"] = str(Path(__file__).parents[1] / "build" / "cache" / "spherobot")
 
 
 class Rig:

@@ -44,7 +44,8 @@ def built_folder() -> Path:
     sketch = firmware.sketch_folder()
     sources = [_HARNESS, *sorted(path for path in sketch.iterdir() if path.is_file())]
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "spherobot"
+    caches = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    cache = Path(os.environ.get("SPHEROBOT_CACHE") or caches / "spherobot")
     folder = cache / f"board-{digest[:16]}"
     if not folder.is_dir():
         cache.mkdir(parents=True, exist_ok=True)

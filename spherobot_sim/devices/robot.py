@@ -26,7 +26,7 @@ STEP = 0.01
 _SERVO_SPEED = 5.0  # rad/s
 _NO_ECHO_US = 38000
 _RANGE_NOISE = 0.005
-_MAX_LAG = 0.5
+_MAX_LAG, _MOST_STEPS = 0.5, 4
 
 
 class EmulatedRobot:
@@ -93,8 +93,11 @@ class EmulatedRobot:
         """Keep pace with the wall clock until `stopping` is set."""
         due = time.monotonic()
         while not stopping.wait(max(due - time.monotonic(), 0.0)):
-            self.advance()
-            due = max(due + STEP, time.monotonic() - _MAX_LAG)
+            step = STEP * min(1 + int((time.monotonic() - due) / STEP), _MOST_STEPS)
+            self.advance(step)
+            due = max(due + step, time.monotonic() - _MAX_LAG)
+            # A gyro is integrated over real time, so it must not speak for a world that lags.
+            self.imu.sampling_until = due + _MOST_STEPS * STEP
 
     def close(self) -> None:
         self.cable.unplug()

@@ -4,13 +4,13 @@ import math
 import os
 
 import pytest
+from emulation import OFF
 
 from spherobot_hw import protocol
 from spherobot_hw.board import MotorBoard
 from spherobot_hw.bridge import Bridge, Level
 from spherobot_planners.errors import DeviceError
 
-OFF = {"enabled": False}
 SLOWEST_BOOT = 2.0  # a Nano with the old bootloader
 
 
@@ -30,6 +30,14 @@ def test_a_host_that_was_frozen_does_not_resume_its_old_command(rig):
     assert rig.odometry_error()[0] < 0.005
     assert rig.bridge.board.failures == 0
     rig.assert_no_jump()
+
+
+def test_stamps_catch_up_with_a_board_whose_clock_has_lost_time(rig):
+    rig.run(0.5)
+    assert rig.time - rig.motions[-1].time < 0.025
+    rig.time += 0.4
+    rig.run(0.4)
+    assert rig.time - rig.motions[-1].time < 0.06
 
 
 def test_service_resumes_after_the_port_is_unplugged_and_replugged(rig):

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 import pytest
+from emulation import OFF
 
 from spherobot_hw.bridge import Level
 from spherobot_hw.config import HardwareConfig
 from spherobot_planners.robot.profile import PROFILES
 
-OFF = {"enabled": False}
 PENDULUM = HardwareConfig(robot=PROFILES["pendulum"]).updated(motors={"counts_per_turn": 6000})
 
 

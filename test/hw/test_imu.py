@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from emulation import OFF
 from scipy.spatial.transform import Rotation
 
 from spherobot_hw.bridge import Level
@@ -11,8 +12,6 @@ from spherobot_hw.config import ImuSettings
 from spherobot_hw.gyro import GyroHeading
 from spherobot_hw.imu import GRAVITY, ImuReading, make_imu
 from spherobot_sim.devices.imu import IMUS
-
-OFF = {"enabled": False}
 
 
 def readings(imu, start, seconds):
