@@ -6,13 +6,13 @@ import time
 from contextlib import closing, contextmanager
 
 import pytest
-from diagnostic_msgs.msg import DiagnosticArray
 from emulation import START
 from geometry_msgs.msg import Twist, TwistStamped
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
 from nav_msgs.msg import Odometry
 from rooms import room
+from ros.diagnoses import diagnoses
 from ros.harness import Stack, heading, new_namespace, write_scenario
 from sensor_msgs.msg import BatteryState, Imu, JointState, LaserScan, Range
 from std_srvs.srv import SetBool
@@ -47,11 +47,8 @@ def turning(rate):
     return twist
 
 
-def diagnoses(stack):
-    heard = stack.record(DiagnosticArray, "/diagnostics")
-    mine = f"{stack.namespace}/bridge: "
-    statuses = (status for message in heard for status in message.status)
-    return {s.name.removeprefix(mine): s.message for s in statuses if s.name.startswith(mine)}
+def said(stack, name):
+    return getattr(diagnoses(stack).get(f"bridge: {name}"), "message", "")
 
 
 @pytest.fixture(scope="module")
@@ -97,7 +94,7 @@ def test_every_sensor_is_published_in_its_frame_and_on_time(bridge):
     assert battery.present and battery.percentage == pytest.approx(0.96, abs=0.02)
     assert joints.name == ["left_wheel_joint", "right_wheel_joint"]
     assert [(t.header.frame_id, t.child_frame_id) for t in tf.transforms] == [("odom", "base_link")]
-    bridge.wait(lambda: "RPLIDAR A1" in diagnoses(bridge).get("lidar", ""))
+    bridge.wait(lambda: "RPLIDAR A1" in said(bridge, "lidar"))
 
 
 def test_it_drives_on_cmd_vel_and_stops_on_silence_or_nan(bridge):
@@ -106,7 +103,7 @@ def test_it_drives_on_cmd_vel_and_stops_on_silence_or_nan(bridge):
         wait_for_yaw_rate(bridge, 0.8)
         rate = math.nan
         wait_for_yaw_rate(bridge, 0.0)
-        bridge.wait(lambda: "refused a command" in diagnoses(bridge).get("board", ""))
+        bridge.wait(lambda: "refused a command" in said(bridge, "board"))
         rate = -0.8
         wait_for_yaw_rate(bridge, -0.8)
     wait_for_yaw_rate(bridge, 0.0)
@@ -167,7 +164,7 @@ def test_the_real_executable_with_other_drivers_and_stamped_commands_until_it_is
     ):
         motors, lateness = robot.chip.bench.motors, 5
         with repeating(stack, "imu", vendor_imu), repeating(stack, "cmd_vel", command):
-            stack.wait(lambda: diagnoses(stack).get("odometry") == "heading from the gyro")
+            stack.wait(lambda: said(stack, "odometry") == "heading from the gyro")
             assert stack.node.count_publishers(f"/{stack.namespace}/scan") == 0
             assert motors[0].position == 0 and "after its stamp" in stack.log()
             lateness = 0

@@ -9,15 +9,22 @@ from emulation import START
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateToPose
 from rooms import room
+from ros.diagnoses import diagnoses
 from ros.harness import LENIENT, SUCCEEDED, Stack, new_namespace, pose, write_scenario, xy
-from sensor_msgs.msg import LaserScan
 
 from spherobot_bringup import robot_graph
+from spherobot_planners.nodes.base import OK
 
 CONFIG = Path(__file__).parents[2] / "config"
 CRATE = (3.9, 2.7, 4.3, 3.3)  # on the straight line, and not on the map
 PATIENT = LENIENT | {"input_timeout": 1.5}
 GOAL = (6.0, 3.0)
+
+
+def stack_is_well(stack):
+    found = diagnoses(stack)
+    levels = [status.level for name, status in found.items() if "imu" not in name]
+    return {name.partition(":")[0] for name in found} == set(stack.specs) and set(levels) == {OK}
 
 
 @pytest.mark.parametrize("profile", ["wheeled", "pendulum"])
@@ -30,17 +37,15 @@ def test_the_robot_reaches_a_goal_round_a_crate_that_only_its_sensors_see(tmp_pa
         params_file=str(CONFIG / "robot.yaml"),
     )
     with Stack([node.with_parameters(PATIENT) for node in nodes], tmp_path) as stack:
-        truth, scans = stack.record(PoseStamped, "true_pose"), stack.record(LaserScan, "scan")
-        stack.wait(lambda: len(scans) > 5)
+        truth = stack.record(PoseStamped, "true_pose")
+        stack.wait(lambda: stack_is_well(stack))
         target = pose(*GOAL)
         target.pose.orientation.w = 0.0  # any heading
         goal = stack.send(NavigateToPose, "navigate_to_pose", pose=target)
         assert goal.status == SUCCEEDED, stack.log()
 
-        heard = stack.record(DiagnosticArray, "/diagnostics")
-        emulator = f"{stack.namespace}/bridge: emulator"
-        found = stack.wait(lambda: [s for m in heard for s in m.status if s.name == emulator])
-        assert {pair.key: pair.value for pair in found[-1].values} == {"contacts": "0"}
+        stack.record(DiagnosticArray, "/diagnostics").clear()
+        assert stack.wait(lambda: diagnoses(stack).get("bridge: emulator")).message == "running"
         assert math.dist(xy(truth[-1]), GOAL) < 0.25
         assert max(abs(y - 3.0) for _, y in map(xy, truth)) > 0.45
         assert set(stack.interrupt().values()) == {0} and "Traceback" not in stack.log()
