@@ -119,23 +119,32 @@ def _peak_megabytes(terrain: Terrain, queries: list[Floats]) -> float:
 
 
 def metering() -> Iterator[Row]:
+    """Metered energy against the path's own figure, and against the mission's estimate."""
     for name, terrain in real_terrains():
         cells = max(min(100 / max(terrain.cell_size), 30), 3)
-        queries = list(islice(pairs(terrain, cells, 1.3 * cells), MISSIONS))
-        for profile, robot in PROFILES.items():
-            fields = {"robot": robot, "planner": "energy_astar", **terrain_fields(terrain)}
-            runs = [
-                run_scenario(Scenario(start=Pose(*start), goals=[Goal(*goal)], **fields))
-                for start, goal in queries
-            ]
-            errors = [run.energy.used[-1] / run.energy.planned - 1 for run in runs]
-            yield [
-                name,
-                profile,
-                sum(run.status == "succeeded" and not run.contacts for run in runs),
-                round(sum(run.distance_m for run in runs)),
-                ", ".join(f"{100 * error:+.1f}" for error in errors),
-            ]
+        planner = make_planner("energy_astar", terrain)
+        fields = {"robot": PROFILES["pendulum"], "planner": "energy_astar"} | terrain_fields(
+            terrain
+        )
+        arrived, metres, errors = 0, 0.0, []
+        for start, goal in islice(pairs(terrain, cells, 1.3 * cells), MISSIONS):
+            run = run_scenario(Scenario(start=Pose(*start), goals=[Goal(*goal)], **fields))
+            arrived += run.status == "succeeded" and not run.contacts
+            metres += run.distance_m
+            figures = np.array([planner.plan(start, goal).energy, run.energy.planned])
+            errors.append(100 * (run.energy.used[-1] / figures - 1))
+        texts = (", ".join(f"{error:+.1f}" for error in column) for column in np.transpose(errors))
+        yield [name, arrived, round(metres), *texts]
+
+
+def curvature() -> Iterator[Row]:
+    """What the surface between centres adds to a path's energy, over many more pairs."""
+    for name, terrain in real_terrains():
+        planner = make_planner("energy_astar", terrain)
+        queries = islice(pairs(terrain, max(terrain.heights.shape) / 4), PAIRS)
+        paths = [planner.plan(*ends) for ends in queries]
+        added = [100 * (planner.surface_energy(path.points) / path.energy - 1) for path in paths]
+        yield [name, f"{np.median(added):+.1f}", f"{max(added):+.1f}", sum(np.abs(added) > 10)]
 
 
 TABLES = {
@@ -144,7 +153,8 @@ TABLES = {
         speed,
         ["hills", "preparing, ms", "query, ms", "scipy, ms", "ratio", "peak MB", "cost error"],
     ),
-    "metering": (metering, ["terrain", "robot", "arrived", "metres", "metered over planned, %"]),
+    "metering": (metering, ["terrain", "arrived", "metres", "over path, %", "over estimate, %"]),
+    "curvature": (curvature, ["terrain", "median, %", "most, %", "pairs over 10 %"]),
 }
 
 

@@ -19,13 +19,17 @@ def terrain_fields(
     planner_options: dict[str, Any] | None = None,
 ) -> dict[str, Any]:
     """A `Scenario`'s `terrain`, `map` and `world`. Steep ground and no-data become walls."""
-    options = {k: v for k, v in (planner_options or {}).items() if k == "max_ground_slope_deg"}
-    max_slope = GroundSettings().updated(options, "planner").max_ground_slope_deg
+    max_slope = max_ground_slope(planner_options or {})
     known = terrain if map is None else lay_over(terrain, map)
     true = None if world is None else lay_over(terrain, world).occupancy(max_slope)
     grid = known.occupancy(max_slope)
     grid.settings = map.settings if map else grid.settings  # for whoever reads that map again
     return {"terrain": known, "map": grid, "world": true}
+
+
+def max_ground_slope(planner_options: dict[str, Any]) -> float:
+    options = {k: v for k, v in planner_options.items() if k == "max_ground_slope_deg"}
+    return GroundSettings().updated(options, "planner").max_ground_slope_deg
 
 
 class SimulatedBattery:
@@ -47,5 +51,4 @@ class SimulatedBattery:
     @property
     def charge(self) -> float:
         """Joules."""
-        battery = self._scenario.battery
-        return max(battery.capacity * battery.charge - self.used, 0.0)
+        return max(self._scenario.battery.held - self.used, 0.0)

@@ -13,10 +13,12 @@ from spherobot_planners.tour.goal_file import goals_from_list, load_goals, place
 from spherobot_planners.world.grid import MapSettings
 from spherobot_planners.world.map_file import load_map
 from spherobot_planners.world.pose import Goal, Pose
+from spherobot_planners.world.terrain_file import is_terrain_file, load_terrain
+from spherobot_sim.ground import terrain_fields
 from spherobot_sim.movers_file import load_movers
 from spherobot_sim.scenario import RunSettings, Scenario
 
-_GROUND_KEYS = ("map", "world", *MapSettings.definitions())
+_GROUND_KEYS = ("terrain", "map", "world", *MapSettings.definitions())
 _OTHER_KEYS = ("name", "robot", "start", "goals", "planner", "movers", "goal_tolerance")
 
 
@@ -27,7 +29,9 @@ def load_scenario(path: FilePath) -> Scenario:
         raise root.error("is a map; a scenario names one as `map`, with `start` and `goals`")
     groups = _settings_groups()
     known = (*_GROUND_KEYS, *_OTHER_KEYS, *groups, *RunSettings.definitions())
-    fields = root.own_fields(known, required=("map", "start", "goals"))
+    fields = root.own_fields(known, required=("start", "goals"))
+    if "map" not in fields and "terrain" not in fields:
+        raise root.error("gives no 'map' or 'terrain'")
 
     parts: dict[str, Any] = {
         key: fields[key].settings(base) if key in fields else base for key, base in groups.items()
@@ -41,6 +45,8 @@ def load_scenario(path: FilePath) -> Scenario:
         parts["controller"] = alone.settings(parts["controller"])
     if "robot" in fields:
         parts["robot"] = profile_from_node(fields["robot"])
+    if "terrain" in fields:
+        parts["planner"] = "energy_astar"
     if "planner" in fields:
         parts |= _planner(fields["planner"])
     if "movers" in fields:
@@ -52,7 +58,7 @@ def load_scenario(path: FilePath) -> Scenario:
         goals=_goals(fields["goals"]),
         run=root.settings_among_others(RunSettings()),
         **parts,
-        **_ground(fields, root.settings_among_others(MapSettings())),
+        **_ground(fields, root.settings_among_others(MapSettings()), parts.get("planner_options")),
     )
 
 
@@ -68,12 +74,22 @@ def _settings_groups() -> dict[str, Settings]:
     }
 
 
-def _ground(fields: dict[str, Node], settings: MapSettings) -> dict[str, Any]:
+def _ground(
+    fields: dict[str, Node], settings: MapSettings, planner_options: dict[str, Any] | None
+) -> dict[str, Any]:
     """What the robot drives on. It is read last, so that a typing slip is reported at once."""
     options = dataclasses.asdict(settings)
-    return {
-        key: load_map(fields[key].path(), **options) for key in ("map", "world") if key in fields
+    files = {key: fields[key].path() for key in ("terrain", "map", "world") if key in fields}
+    if "terrain" not in files and is_terrain_file(files["map"]):
+        raise fields["map"].error("names a terrain; write it as `terrain`")
+    maps: dict[str, Any] = {
+        key: load_map(file, **options) for key, file in files.items() if key != "terrain"
     }
+    if "terrain" in files:
+        maps = terrain_fields(
+            load_terrain(files["terrain"]), planner_options=planner_options, **maps
+        )
+    return {"files": files, **maps}
 
 
 def _goals(node: Node) -> list[Goal]:

@@ -24,7 +24,9 @@ class Player {
     const charts = [
       { column: "speed", unit: "m/s", colour: COLOUR.path, top: run.robot.maxSpeed },
       { column: "clearance", unit: "m", colour: COLOUR.goal, top: 1 },
-    ];
+      { column: "height", unit: "m", colour: COLOUR.muted, top: 0.5 },
+      { column: "energy", unit: "J", colour: COLOUR.track, top: 1 },
+    ].filter(({ column }) => run.frames[column] || byId(column).remove());
     this.views = [
       new MapView(run, () => this.redraw()),
       ...charts.map((chart) => new Chart(run, chart, (time) => this.seek(time))),

@@ -2,7 +2,7 @@
 
 import argparse
 
-from spherobot_bringup.commands import planning, values
+from spherobot_bringup.commands import planning, terrain, values
 from spherobot_bringup.outcome import Outcome
 from spherobot_bringup.terminal import progress
 from spherobot_bringup.wording import counted, position
@@ -15,7 +15,8 @@ Positions are metres in the map frame, x to the right and y up."""
 EXAMPLES = """\
 examples:
   spherobot plan lab.yaml --start 11,4.8 --goal 1.6,1.4 --plot path.png
-  spherobot plan lab.yaml --start 11,4.8 --goal 1.6,1.4 --planner astar --json"""
+  spherobot plan lab.yaml --start 11,4.8 --goal 1.6,1.4 --planner astar --json
+  spherobot plan hills_terrain.yaml --start 3,14 --goal 32,14 --plot hills.png"""
 
 _MOST_LISTED = 30
 
@@ -29,9 +30,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> Outcome:
+    available = terrain.available_energy(arguments)
     with progress("Planning"):
-        grid = planning.read_map(arguments)
-        path = planning.planner_for(grid, arguments).plan(arguments.start, arguments.goal)
+        planner = planning.planner_for(planning.read_map(arguments), arguments)
+        path = planner.plan(arguments.start, arguments.goal)
+        terrain.check_battery(planner, path, available)
+        account = terrain.account_of(planner, [path])
 
     summary = f"{path.length:.2f} m by {arguments.planner}"
     lines = [f"Path of {summary}, {counted(len(path.points), 'point')}"]
@@ -39,17 +43,19 @@ def execute(arguments: argparse.Namespace) -> Outcome:
         lines += [f"  {position(point)}" for point in path.points]
     else:
         lines[0] += " (--json lists them)"
+    lines += account.lines if account else []
     lines += [f"Note: {note}" for note in path.notes]
     if arguments.plot:
-        from spherobot_bringup.drawing.plots import save_route_plot
         from spherobot_planners.world.pose import Goal
 
         title = f"{arguments.map.name}: {summary}"
-        save_route_plot(arguments.plot, grid, path.points, [Goal(*arguments.goal)], title)
+        goals = [Goal(*arguments.goal)]
+        terrain.save_plot(arguments.plot, planner, [path], arguments.start, goals, title)
         lines.append(f"Plot: {arguments.plot}")
     fields = {
         "planner": arguments.planner,
         "length_m": path.length,
+        **(account.fields if account else {}),
         "notes": list(path.notes),
         "points": path.points.tolist(),
     }

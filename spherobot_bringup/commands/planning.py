@@ -7,13 +7,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from spherobot_bringup.commands import values
+from spherobot_bringup.commands import terrain, values
 from spherobot_bringup.commands.output_files import plot_file, refuse_to_replace
 from spherobot_planners.errors import InputError
 
 if TYPE_CHECKING:
     from spherobot_planners.search.planner import Planner
     from spherobot_planners.world.grid import OccupancyGrid
+    from spherobot_planners.world.terrain import Terrain
 
 # The settings' own modules load numpy, so a test holds these quoted defaults to them.
 PLANNER_FLAGS = {
@@ -25,7 +26,12 @@ PLANNER_FLAGS = {
 
 def add_map_and_start(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("map", type=Path, metavar="MAP", help="a map_server YAML file or a Moving AI .map")
+    add(
+        "map",
+        type=Path,
+        metavar="MAP",
+        help="a map_server YAML file, a Moving AI .map or a terrain",
+    )
     add("--start", type=values.point, required=True, metavar="X,Y", help="where the robot is")
 
 
@@ -48,9 +54,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("planner").add_argument
     add(
         "--planner",
-        default="smooth_astar",
         metavar="ID",
-        help="such as astar (default: %(default)s)",
+        help="such as astar (default: smooth_astar; on a terrain, energy_astar)",
     )
     add(
         "--option",
@@ -61,39 +66,48 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="a setting of the planner; repeat for each one",
     )
     add("--seed", type=values.seed, default=0, metavar="N", help="for random choices (default: 0)")
+    terrain.add_options(parser)
 
 
-def read_map(arguments: argparse.Namespace) -> OccupancyGrid:
+def read_map(arguments: argparse.Namespace) -> OccupancyGrid | Terrain:
     from spherobot_planners.world.map_file import load_map
 
-    grid = load_map(
-        arguments.map,
-        allow_unknown=arguments.allow_unknown,
-        occupied_threshold=arguments.occupied_threshold,
-    )
+    options = {name: getattr(arguments, name) for name in ("allow_unknown", "occupied_threshold")}
+    grid = terrain.read_terrain(arguments, **options) or load_map(arguments.map, **options)
     if arguments.plot and arguments.plot.exists():
-        refuse_to_replace(arguments.plot, _map_files(arguments.map))
+        refuse_to_replace(
+            arguments.plot,
+            [file for m in (arguments.map, arguments.obstacles) if m for file in _map_files(m)],
+        )
     return grid
 
 
-def planner_for(grid: OccupancyGrid, arguments: argparse.Namespace) -> Planner:
-    from spherobot_planners.search.registry import make_planner, planner_class
+def planner_for(grid: OccupancyGrid | Terrain, arguments: argparse.Namespace) -> Planner:
+    """Also settles `arguments.planner`."""
+    from spherobot_planners.search.ground_planner import on_ground
+    from spherobot_planners.search.registry import DEFAULT_PLANNER, make_planner, planner_class
+    from spherobot_planners.world.terrain import Terrain
 
+    if arguments.planner is None:
+        arguments.planner = "energy_astar" if isinstance(grid, Terrain) else DEFAULT_PLANNER
     settings = dict(arguments.option)
-    for name, (flag, _) in PLANNER_FLAGS.items():
+    for name, (flag, *_) in (PLANNER_FLAGS | terrain.FLAGS).items():
         value = getattr(arguments, name)
         if value is not None and settings.setdefault(name, value) is not value:
             raise InputError(f"{flag} and --option {name} set the same thing; give only one")
     if "seed" in planner_class(arguments.planner).settings_class.definitions():
         settings.setdefault("seed", arguments.seed)
+    if terrain.asks_for_energy(arguments):
+        return on_ground(planner_class(arguments.planner), arguments.planner, grid, settings)
     return make_planner(arguments.planner, grid, **settings)
 
 
 def _map_files(file: Path) -> list[Path]:
-    """A map that has been loaded already, and the picture that it names."""
+    """A map that has been loaded already, and the files that it names."""
     from spherobot_planners.files.documents import read_document
 
-    if file.suffix.lower() != ".map":
-        with suppress(InputError, KeyError):  # a format without a picture
-            return [file, read_document(file).fields(["image"], others=True)["image"].path()]
+    if file.suffix.lower() in (".yaml", ".yml", ".json"):
+        with suppress(InputError):
+            named = read_document(file).fields(["image", "grid", "map"], others=True)
+            return [file, *(inner for node in named.values() for inner in _map_files(node.path()))]
     return [file]

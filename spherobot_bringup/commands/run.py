@@ -73,12 +73,22 @@ def simulate(file: Path, report: Path | None, seed: int | None = None) -> Outcom
 
 
 def _lines(scenario: Scenario, result: RunResult) -> list[str]:
+    from spherobot_planners.tour.budget import joules_text
+
     goals = scenario.goals
     lines = [
         f"Mission {result.status}: {len(result.arrivals)} of {counted(len(goals), 'goal')}, "
         f"{result.distance_m:.1f} m in {result.time_s:.1f} s, "
         f"{counted(len(result.contacts), 'contact')}"
     ]
+    if result.energy:
+        figures = {"used": result.energy.used[-1], "planned": result.energy.planned}
+        if result.energy.needed != result.energy.planned:
+            figures["needed for every goal"] = result.energy.needed
+        if scenario.battery.capacity:
+            figures["left"] = max(scenario.battery.held - result.energy.used[-1], 0.0)
+        known = (f"{joules_text(j)} {name}" for name, j in figures.items() if j is not None)
+        lines.append(f"Energy: {', '.join(known)}")
     reasons = {miss.goal: miss.reason for miss in result.missed}
     for index in listed_goals(result.order, len(goals)):
         label = goal_label(index, goals[index])
@@ -90,6 +100,10 @@ def _lines(scenario: Scenario, result: RunResult) -> list[str]:
 
 
 def _fields(scenario: Scenario, result: RunResult) -> dict[str, Any]:
+    energy = {}
+    if result.energy:
+        used, planned, needed = result.energy
+        energy = {"energy_j": used[-1], "planned_energy_j": planned, "needed_energy_j": needed}
     return {
         "status": result.status,
         "order": list(result.order),
@@ -97,6 +111,7 @@ def _fields(scenario: Scenario, result: RunResult) -> dict[str, Any]:
         "missed": missed_fields(result.missed, scenario.goals),
         "time_s": result.time_s,
         "distance_m": result.distance_m,
+        **energy,
         "contacts": len(result.contacts),
         "contact_details": [
             {"time_s": c.time, "x": c.x, "y": c.y, "walker": c.walker, "at_fault": c.at_fault}

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from spherobot_bringup.commands import planning
+from spherobot_bringup.commands import planning, terrain
 from spherobot_bringup.commands.output_files import refuse_to_replace
 from spherobot_bringup.outcome import GoalsMissed, Outcome, all_off_map, missed_fields
 from spherobot_bringup.terminal import progress
@@ -41,10 +41,13 @@ def execute(arguments: argparse.Namespace) -> Outcome:
 
     refuse_to_replace(arguments.plot, [arguments.goals])
     goals = load_goals(arguments.goals)
+    available = terrain.available_energy(arguments)
+    budget_lines: list[str] = []
+    budget_fields: dict[str, object] = {}
     with progress(f"Ordering {counted(len(goals), 'goal')}"):
-        grid = planning.read_map(arguments)
+        planner = planning.planner_for(planning.read_map(arguments), arguments)
         tour = plan_tour(
-            planning.planner_for(grid, arguments),
+            planner,
             arguments.start,
             [goal.point for goal in goals],
             closed=arguments.closed,
@@ -52,6 +55,10 @@ def execute(arguments: argparse.Namespace) -> Outcome:
             keep_order=arguments.keep_order,
             seed=arguments.seed,
         )
+        if available is not None:
+            tour, line, budget_fields = terrain.fit_tour(planner, tour, goals, arguments, available)
+            budget_lines = [line]
+        account = terrain.account_of(planner, tour.legs)
 
     summary = f"{tour.length:.2f} m through {len(tour.order)} of {counted(len(goals), 'goal')}"
     lines = [f"Tour of {summary}"]
@@ -62,12 +69,11 @@ def execute(arguments: argparse.Namespace) -> Outcome:
         notes += [f"{stop}: {note}" for note in leg.notes]
     missed = sorted(tour.missed.items())
     lines += [f"  {'missed':>10}  {goal_label(i, goals[i])}: {error}" for i, error in missed]
+    lines += [*(account.lines if account else []), *budget_lines]
     lines += [f"Note: {note}" for note in notes]
     if arguments.plot:
-        from spherobot_bringup.drawing.plots import save_route_plot
-
         title = f"{arguments.map.name}: {summary}"
-        save_route_plot(arguments.plot, grid, tour.points, goals, title, tour.missed)
+        terrain.save_plot(arguments.plot, planner, tour.legs, tour.start, goals, title, tour.missed)
         lines.append(f"Plot: {arguments.plot}")
     fields = {
         "status": "succeeded" if not missed else "partial" if tour.order else "failed",
@@ -76,6 +82,8 @@ def execute(arguments: argparse.Namespace) -> Outcome:
         "missed": missed_fields(missed, goals),
         "length_m": tour.length,
         "leg_lengths_m": [leg.length for leg in tour.legs],
+        **(account.fields if account else {}),
+        **budget_fields,
         "notes": notes,
         "points": tour.points.tolist(),
     }

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -34,10 +34,14 @@ def save_route_plot(
     title: str,
     missed: Collection[int] = (),
 ) -> None:
+    save_figure(file, lambda: route_figure(grid, points, goals, title, missed))
+
+
+def save_figure(file: Path, draw: Callable[[], Figure]) -> None:
     """Write the plot in the format that the file's extension names."""
     with rc_context(_PLAIN_TEXT), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph .* missing")
-        figure = route_figure(grid, points, goals, title, missed)
+        figure = draw()
         image = io.BytesIO()
         figure.savefig(image, format=file.suffix[1:].lower(), dpi=150, bbox_inches="tight")
     atomic_write(file, image.getvalue())
@@ -55,8 +59,8 @@ def route_figure(
     bounds = picture.view_bounds(ground.corners, points, np.reshape(reached, (-1, 2)))
     axes = _map_axes(ground, bounds)
     axes.set_title(printable(title), loc="left", fontweight="bold")
-    _draw_route(axes, points)
-    _draw_goals(axes, goals, missed, bounds)
+    draw_route(axes, points)
+    draw_goals(axes, goals, missed, bounds)
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, labelspacing=1)
     assert isinstance(axes.figure, Figure)
     return axes.figure
@@ -65,7 +69,13 @@ def route_figure(
 def _map_axes(ground: picture.Picture, bounds: Floats) -> Axes:
     size = bounds[1] - bounds[0]
     width, height = np.maximum(_LONG_SIDE_INCHES * size / size.max(), 2.0)
-    axes = Figure(figsize=(width, height)).add_axes((0, 0, 1, 1), facecolor=picture.UNSEEN)
+    axes = Figure(figsize=(width, height)).add_axes((0, 0, 1, 1))
+    draw_ground(axes, ground, bounds)
+    return axes
+
+
+def draw_ground(axes: Axes, ground: picture.Picture, bounds: Floats) -> None:
+    axes.set_facecolor(picture.UNSEEN)
     placement = Affine2D(np.vstack([ground.matrix, [0, 0, 1]]))
     axes.imshow(
         np.asarray(ground.image.convert("RGBA")),
@@ -75,11 +85,10 @@ def _map_axes(ground: picture.Picture, bounds: Floats) -> Axes:
     )
     axes.set(xlim=bounds[:, 0], ylim=bounds[:, 1], xlabel="x (m)", ylabel="y (m)", aspect="equal")
     axes.ticklabel_format(useOffset=False, style="plain")
-    return axes
 
 
-def _draw_route(axes: Axes, points: Floats) -> None:
-    axes.plot(*points.T, color=picture.PATH, linewidth=1.8, label="path")
+def draw_route(axes: Axes, points: Floats, label: str = "path") -> None:
+    axes.plot(*points.T, color=picture.PATH, linewidth=1.8, label=label)
     axes.plot(*points[0], "o", mfc="white", mec=picture.PATH, mew=3, ms=11, label="start", zorder=4)
     along = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
     spacing = max(along[-1] / _ARROWS, 0.15 * np.ptp(axes.get_xlim()))
@@ -90,7 +99,7 @@ def _draw_route(axes: Axes, points: Floats) -> None:
         axes.annotate("", head, tail, arrowprops={**style, "shrinkA": 0, "shrinkB": 0}, zorder=2)
 
 
-def _draw_goals(axes: Axes, goals: Sequence[Goal], missed: Collection[int], bounds: Floats) -> None:
+def draw_goals(axes: Axes, goals: Sequence[Goal], missed: Collection[int], bounds: Floats) -> None:
     # A goal far off the map is pinned to the edge rather than shrinking the map to a dot.
     places = np.clip(np.reshape([goal.point for goal in goals], (-1, 2)), *bounds)
     is_missed = np.isin(np.arange(len(goals)), list(missed))

@@ -18,7 +18,9 @@ from spherobot_bringup.drawing.picture import (
     surplus_picture,
     view_bounds,
 )
+from spherobot_bringup.drawing.relief_picture import relief_picture
 from spherobot_planners.arrays import Floats
+from spherobot_sim.ground import max_ground_slope
 from spherobot_sim.result import RunResult, TimedPath
 from spherobot_sim.scenario import Scenario
 
@@ -34,13 +36,16 @@ _STEPS = 65_535
 def replay_data(scenario: Scenario, result: RunResult) -> dict[str, Any]:
     """Positions count from the view's lower-left corner, so that 32 bits serve any frame."""
     ground = map_picture(scenario.map)
+    if scenario.terrain:
+        ground = relief_picture(scenario.terrain, max_ground_slope(scenario.planner_options))
     world = scenario.world
     unmapped = surplus_picture(world, scenario.map, UNMAPPED) if world else None
     gone = surplus_picture(scenario.map, world, GONE) if world else None
     routes = [plan.points for plan in result.plans]
     bounds = view_bounds(ground.corners, result.trajectory[:, 1:3], *routes)
     corner = bounds[0]
-    plans = _thin_plans(result.plans, tolerance=scenario.map.resolution / 10)
+    side = min(scenario.map.resolution, 0.1) if scenario.terrain else scenario.map.resolution
+    plans = _thin_plans(result.plans, tolerance=side / 10)
     return {
         "corner": corner.tolist(),
         "size": (bounds[1] - corner).tolist(),
@@ -48,12 +53,12 @@ def replay_data(scenario: Scenario, result: RunResult) -> dict[str, Any]:
         "unmapped": _picture(unmapped, corner) if unmapped else None,
         "gone": _picture(gone, corner) if gone else None,
         "robot": {"radius": scenario.robot.radius, "maxSpeed": scenario.robot.max_speed},
-        "frames": _frames(result, corner),
+        "frames": _frames(scenario, result, corner),
         "plans": _timed_paths(plans, bounds),
         "scans": _timed_paths(_thin_scans(result.scans), bounds),
         "walkers": _movers(result.walkers, shift=[0, *corner, 0]),
         "tracks": _movers(result.tracks, shift=[*corner, 0, 0, 0, 0, 0]),
-        "sensed": _sensed(result.sensed, corner, scenario.map.resolution),
+        "sensed": _sensed(result.sensed, corner, side),
         "goals": _goals(scenario, result, bounds),
         "contacts": [
             {"t": c.time, "x": c.x - corner[0], "y": c.y - corner[1]} for c in result.contacts
@@ -75,7 +80,7 @@ def _picture(picture: Picture, corner: Floats) -> dict[str, Any]:
     }
 
 
-def _frames(result: RunResult, corner: Floats) -> dict[str, str]:
+def _frames(scenario: Scenario, result: RunResult, corner: Floats) -> dict[str, str]:
     count = len(result.trajectory)
     kept = np.unique(np.append(np.arange(0, count, math.ceil(count / _MOST_FRAMES)), count - 1))
     t, x, y, _, speed, _ = result.trajectory[kept].T
@@ -88,6 +93,11 @@ def _frames(result: RunResult, corner: Floats) -> dict[str, str]:
         # The least of each stretch, so that thinning hides no near miss.
         "clearance": np.minimum.reduceat(result.clearance, kept),
     }
+    if result.energy:
+        columns["energy"] = result.energy.used[kept]
+    if scenario.terrain:
+        heights = scenario.terrain.height_at(np.column_stack([x, y]))
+        columns["height"] = np.nan_to_num(heights - heights[0])
     return {name: _packed(values, "<f4") for name, values in columns.items()}
 
 

@@ -10,6 +10,7 @@ from spherobot_bringup.drawing import picture
 from spherobot_bringup.drawing.replay_data import replay_data
 from spherobot_bringup.wording import listed_goals, position
 from spherobot_planners.files.writing import atomic_write
+from spherobot_planners.tour.budget import joules_text
 from spherobot_sim.result import Contact, RunResult
 from spherobot_sim.scenario import Scenario
 
@@ -64,6 +65,10 @@ def _summary(scenario: Scenario, result: RunResult) -> str:
         "Least clearance": f"{result.clearance.min():.2f} m",
         "Contacts": str(len(result.contacts)),
     }
+    if result.energy:
+        figures["Energy used"] = joules_text(result.energy.used[-1])
+        if result.energy.planned is not None:
+            figures["Planned"] = joules_text(result.energy.planned)
     if any(contact.walker is not None for contact in result.contacts):
         figures["Contacts"] += f" ({sum(c.at_fault for c in result.contacts)} at fault)"
     return "".join(f"<div><dt>{name}</dt><dd>{text}</dd></div>" for name, text in figures.items())

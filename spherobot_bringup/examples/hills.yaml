@@ -1,4 +1,4 @@
-# A pendulum sphere's survey round. The battery does not hold enough for every goal.
+# A pendulum sphere's survey round. With a capacity of 1400 it has to leave a goal out.
 name: Survey in the hills
 terrain: hills_terrain.yaml
 robot: pendulum

@@ -95,16 +95,29 @@ cdef class Search:
             cells.append(cell)
         return np.array(cells[::-1])
 
-    def energy_to(self, int cell):
-        """The source that a settled cell was reached from, and the joules between them."""
-        cdef double energy = 0, rise, length
-        cdef int step
+    def energy_to(self, int cell, int parts):
+        """The source that a settled cell was reached from, and the joules between them.
+
+        Each step is followed in `parts` over the bilinear surface, which bulges on a diagonal.
+        """
+        cdef double energy = 0, whole, twist, rise, length, sine, limited
+        cdef int step, part, before
         while self.states[cell] & STEP != SOURCE:
             step = self.states[cell] & STEP
-            rise = self.heights[cell] - self.heights[cell - self.offsets[step]]
-            length = sqrt(rise * rise + self.runs[step] * self.runs[step])
-            energy += length * self._rate(rise / length)
-            cell -= self.offsets[step]
+            before = cell - self.offsets[step]
+            whole, twist = self.heights[cell] - self.heights[before], 0
+            if step >= 4:
+                twist = self.heights[before + EAST[step]] + self.heights[cell - EAST[step]]
+                twist -= self.heights[before] + self.heights[cell]
+            for part in range(parts):
+                rise = whole + twist * (1 - (2.0 * part + 1) / parts)
+                length = sqrt(rise * rise + self.runs[step] * self.runs[step])
+                sine = rise / length
+                limited = min(max(sine, self.lowest), self.highest)
+                energy += length / parts * (
+                    (self._rate(limited) - self.idle) * (sine / limited if sine else 1) + self.idle
+                )
+            cell = before
         return cell, energy
 
     cdef int _expand_batch(

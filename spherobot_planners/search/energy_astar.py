@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from contextlib import suppress
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,12 +14,12 @@ from spherobot_planners.search.ground_planner import GroundPlanner, GroundSettin
 from spherobot_planners.search.lattice import Lattice, Links
 from spherobot_planners.search.path import Path
 from spherobot_planners.search.planner import stop_if_cancelled
-from spherobot_planners.search.terrain_path import TerrainPath, along_track
+from spherobot_planners.search.terrain_path import SAMPLES_PER_CELL, TerrainPath, along_track
 from spherobot_planners.world.clearance import ROUNDING
 from spherobot_planners.world.grid import OccupancyGrid, as_points
 from spherobot_planners.world.terrain import Terrain
 
-_NO_LINKS = Links(np.empty(0, dtype=np.intp), np.empty(0), np.empty(0))
+_NO_LINKS = Links(np.empty(0, dtype=np.intp), np.empty(0))
 
 
 class EnergyAStar(GroundPlanner):
@@ -35,12 +36,12 @@ class EnergyAStar(GroundPlanner):
         if self.terrain is None:
             per_metre = 1 + self.settings.energy_weight * self._level_rate
             return super().costs(points, cancel) * per_metre
-        return self._tables(as_points(points), cancel)[0]
+        return self._table(as_points(points), cancel, in_joules=False)
 
     def energies(self, points: ArrayLike, cancel: CancelCheck | None = None) -> Floats:
         if self.terrain is None:
             return super().energies(points, cancel)
-        return self._tables(as_points(points), cancel)[1]
+        return self._table(as_points(points), cancel, in_joules=True)
 
     def _plan(self, start: Point, goal: Point, cancel: CancelCheck | None) -> TerrainPath:
         if self.terrain is None:
@@ -106,35 +107,40 @@ class EnergyAStar(GroundPlanner):
         if not near or not self.grid.is_clear(ends, self.settings.robot_radius):
             return math.inf
         step = np.diff(self._lattice.on_ground(ends), axis=0)
-        return float(self._lattice.step_costs(step, always=False)[0][0])
+        return float(self._lattice.step_costs(step, always=False)[0])
 
-    def _tables(self, places: Floats, cancel: CancelCheck | None) -> tuple[Floats, Floats]:
-        """Costs and energies between all places, by one search from each."""
+    def _table(self, places: Floats, cancel: CancelCheck | None, in_joules: bool) -> Floats:
+        """Costs or surface energies between all places, by one search from each."""
         points: list[Point] = [(x, y) for x, y in places.tolist()]
-        costs, energies = np.full((2, len(points), len(points)), np.inf)
+        table = np.full((len(points), len(points)), np.inf)
         arrivals = [self._links(point, leaving=False) for point in points]
         every = Links(*map(np.concatenate, zip(_NO_LINKS, *arrivals, strict=True)))
         firsts = np.cumsum([0, *(len(links.cells) for links in arrivals)])
         cells = self.world.to_cells(places)
+
+        @cache
+        def link_energy(place: int, centre: int, way: int) -> float:
+            line = np.vstack([places[place], self._lattice.centres(np.array([centre]))[:, :2]])
+            return self.surface_energy(line[::way])
+
         for i, start in enumerate(points):
             stop_if_cancelled(cancel)
             source = self._links(start, leaving=True)
             if len(source.cells) and len(every.cells):
                 search, totals = self._lattice.search(source, every, cancel, best_only=False)
-                to_centre = dict(zip(source.cells.tolist(), source.energies, strict=True))
                 for j in np.flatnonzero(np.diff(firsts)):
                     link = firsts[j] + totals[firsts[j] : firsts[j + 1]].argmin()
-                    if totals[link] < math.inf:
-                        centre, between = search.energy_to(every.cells[link])
-                        costs[i, j] = totals[link]
-                        energies[i, j] = to_centre[centre] + between + every.energies[link]
-            costs[i, i] = energies[i, i] = 0.0
+                    table[i, j], last = totals[link], every.cells[link]
+                    if in_joules and totals[link] < math.inf:
+                        first, between = search.energy_to(last, SAMPLES_PER_CELL)
+                        table[i, j] = link_energy(i, first, 1) + between + link_energy(j, last, -1)
+            table[i, i] = 0.0
             special = (np.abs(cells - cells[i]) < 1).all(axis=1)
             if self.settings.goal_tolerance or self._has_narrows:
-                special |= np.isinf(costs[i])
+                special |= np.isinf(table[i])
             for j in np.flatnonzero(special & (np.arange(len(points)) != i)):
                 with suppress(errors.PlanningError):
                     path = self._plan(start, points[j], cancel)
-                    energies[i, j] = path.energy
-                    costs[i, j] = path.length + self.settings.energy_weight * path.energy
-        return costs, energies
+                    cost = path.length + self.settings.energy_weight * path.energy
+                    table[i, j] = self.surface_energy(path.points) if in_joules else cost
+        return table

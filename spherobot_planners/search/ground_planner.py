@@ -19,6 +19,7 @@ from spherobot_planners.robot.energy import energy_model
 from spherobot_planners.robot.profile import PROFILES, RobotProfile
 from spherobot_planners.robot.profile_file import load_profile
 from spherobot_planners.search.astar import AStar
+from spherobot_planners.search.path import Path
 from spherobot_planners.search.planner import Planner, PlannerSettings, checked_point
 from spherobot_planners.search.terrain_path import TerrainPath, draped
 from spherobot_planners.settings import setting
@@ -95,15 +96,20 @@ class GroundPlanner(Planner):
         return self._level.costs(points, cancel)
 
     def energies(self, points: ArrayLike, cancel: CancelCheck | None = None) -> Floats:
-        """Like `costs`, but the joules that each of the planner's paths takes."""
+        """Like `costs`, but the `surface_energy` of each of the planner's paths."""
         if self.terrain is None:
             return self._level.costs(points, cancel) * self._level_rate
         places = as_points(points)
         energies = np.where(np.eye(len(places)), 0.0, np.inf)
         for i, j in permutations(range(len(places)), 2):
             with suppress(errors.PlanningError):
-                energies[i, j] = self._plan(tuple(places[i]), tuple(places[j]), cancel).energy
+                path = self._plan(tuple(places[i]), tuple(places[j]), cancel)
+                energies[i, j] = path.energy
         return energies
+
+    def surface_energy(self, points: Floats) -> float:
+        """Joules along a line, over the ground as it curves between centres; budgets use this."""
+        return draped(Path(points), self.terrain, self.model).energy
 
     def is_clear(self, points: ArrayLike) -> bool:
         return self._level.is_clear(points)

@@ -26,7 +26,6 @@ class Links(NamedTuple):
 
     cells: Indices
     costs: Floats
-    energies: Floats
 
 
 class Lattice:
@@ -62,13 +61,13 @@ class Lattice:
         place, room = self._terrain.to_cells(point), self._current_room()
         own = (int(place[1]) + 1) * room.shape[1] + int(place[0]) + 1
         if self.is_centre(point) and room.flat[own]:
-            return Links(np.array([own], dtype=np.intp), np.zeros(1), np.zeros(1))
+            return Links(np.array([own], dtype=np.intp), np.zeros(1))
         radius = self._settings.robot_radius
         kept_clear = self._grid.clearance_at(point, radius)[0]
         for reach in (np.ones(2), 1.5 + 1.5 * radius / np.array(self._terrain.cell_size)):
             cells = self._usable_within(room, place, reach)
             steps = self.centres(cells) - self.on_ground(np.array([point]))
-            costs, energies = self.step_costs(steps if leaving else -steps, always=cells == own)
+            costs = self.step_costs(steps if leaving else -steps, always=cells == own)
             kept = [
                 index
                 for index in np.flatnonzero(np.isfinite(costs))
@@ -76,16 +75,16 @@ class Lattice:
             ]
             if kept:
                 break
-        return Links(cells[kept], costs[kept], energies[kept])
+        return Links(cells[kept], costs[kept])
 
-    def step_costs(self, steps: Floats, always: Mask | bool) -> tuple[Floats, Floats]:
-        """Cost and energy of (N, 3) steps. The cost is inf if too steep, unless `always` holds."""
+    def step_costs(self, steps: Floats, always: Mask | bool) -> Floats:
+        """Of (N, 3) straight steps; inf if too steep, unless `always` holds."""
         slopes, lengths = slopes_and_lengths(steps)
         model = self._model
         energies = model.drive_energy(slopes, lengths, model.quick_torque(slopes))
         energies += lengths * model.idle_rate
         costs = lengths + self._settings.energy_weight * energies
-        return np.where(model.can_take(slopes) | always, costs, np.inf), energies
+        return np.where(model.can_take(slopes) | always, costs, np.inf)
 
     def search(
         self, source: Links, target: Links, cancel: CancelCheck | None, *, best_only: bool
@@ -105,7 +104,7 @@ class Lattice:
             model.idle_rate,
             self._settings.energy_weight,
         )
-        costs = search.run(*source[:2], *target[:2], bounds, lambda: stop_if_cancelled(cancel))
+        costs = search.run(*source, *target, bounds, lambda: stop_if_cancelled(cancel))
         return search, costs + target.costs
 
     def _lines_below_cost(self) -> Floats:

@@ -1,5 +1,6 @@
 """Paths with heights, torque and energy."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from spherobot_planners.robot.energy import EnergyModel
 from spherobot_planners.search.path import Path
 from spherobot_planners.world.terrain import Terrain
 
-_SAMPLES_PER_CELL = 4
+SAMPLES_PER_CELL = 8
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,7 +46,7 @@ def slopes_and_lengths(steps: Floats) -> tuple[Floats, Floats]:
 
 def along_track(path: Path, track: Floats, model: EnergyModel) -> TerrainPath:
     slopes, lengths = slopes_and_lengths(np.diff(track, axis=0))
-    torques = model.torque(slopes)
+    torques = model.quick_torque(slopes)
     energies = model.drive_energy(slopes, lengths, torques) + lengths * model.idle_rate
     return TerrainPath(
         path.points, path.notes, track=track, slopes=slopes, torques=torques, energies=energies
@@ -58,7 +59,7 @@ def draped(path: Path, terrain: Terrain | None, model: EnergyModel) -> TerrainPa
     if terrain is None:
         return along_track(path, np.column_stack([points, np.zeros(len(points))]), model)
     cells = np.abs(np.diff(terrain.to_cells(points), axis=0)).max(axis=1)
-    marks = np.append(0, np.ceil(cells * _SAMPLES_PER_CELL + 1e-9).cumsum())
+    marks = np.append(0, np.ceil(cells * SAMPLES_PER_CELL - 1e-5).clip(1).cumsum())
     samples = np.column_stack([np.interp(np.arange(marks[-1] + 1), marks, c) for c in points.T])
     heights = terrain.height_at(samples)
     known = np.flatnonzero(~np.isnan(heights))
@@ -69,3 +70,15 @@ def draped(path: Path, terrain: Terrain | None, model: EnergyModel) -> TerrainPa
         else 0 * samples[:, 0]
     )
     return along_track(path, np.column_stack([samples, heights]), model)
+
+
+def joined(legs: Sequence[TerrainPath]) -> TerrainPath:
+    """Paths that each begin where the last ended, as one."""
+    first, rest = legs[0], legs[1:]
+    return TerrainPath(
+        np.vstack([first.points, *(leg.points[1:] for leg in rest)]),
+        track=np.vstack([first.track, *(leg.track[1:] for leg in rest)]),
+        slopes=np.concatenate([leg.slopes for leg in legs]),
+        torques=np.concatenate([leg.torques for leg in legs]),
+        energies=np.concatenate([leg.energies for leg in legs]),
+    )

@@ -12,7 +12,7 @@ from spherobot_planners.errors import BeyondBattery, PlanningError
 from spherobot_planners.search.ground_planner import GroundPlanner, place_text
 from spherobot_planners.settings import Settings, setting
 from spherobot_planners.tour.ordering import check_goal_count
-from spherobot_planners.tour.planning import Missed
+from spherobot_planners.tour.planning import Missed, Tour, plan_tour
 from spherobot_planners.tour.selection import most_stops
 
 
@@ -22,12 +22,16 @@ class BatterySettings(Settings):
     charge: float = setting(1.0, "Share of the capacity that it holds at first.", "", 0, 1)
     reserve: float = setting(0.1, "Share of the capacity that no plan may use.", "", 0, 1)
 
+    @property
+    def held(self) -> float:
+        """Joules at first."""
+        return self.charge * self.capacity
+
     def above_reserve(self, joules: float | None = None) -> float:
         """How much of a charge, by default the first, may be spent; inf with no budget."""
         if not self.capacity:
             return math.inf
-        held = self.charge * self.capacity if joules is None else joules
-        return max(held - self.reserve * self.capacity, 0.0)
+        return max((self.held if joules is None else joules) - self.reserve * self.capacity, 0.0)
 
 
 class Errand(NamedTuple):
@@ -87,6 +91,19 @@ def fit_to_battery(
     return Allowance(asked.asked, visits, legs[-1] if closed else None, left_out | unreachable)
 
 
+def tour_within_battery(
+    planner: GroundPlanner, tour: Tour, errand: Errand, available: float
+) -> tuple[Tour, Allowance]:
+    """`tour`, which is the errand as asked, cut down until it fits."""
+    allowance = fit_to_battery(planner, errand, available)
+    order, closed = list(allowance.legs), allowance.way_home is not None
+    if (order, closed) == (tour.order, errand.closed):
+        return tour, allowance
+    goals = [errand.goals[goal] for goal in order]
+    legs = plan_tour(planner, tour.start, goals, closed=closed, keep_order=True).legs
+    return Tour(tour.start, order, legs, tour.missed | allowance.left_out), allowance
+
+
 def joules_text(joules: float) -> str:
     return f"{joules:,.0f} J" if joules >= 100 else f"{joules:.3g} J"
 
@@ -102,12 +119,16 @@ def _as_asked(
         except PlanningError as error:
             unreachable[goal] = error
             continue
-        legs[goal] = drain * max(path.energy, errand.first_leg * (goal == errand.order[0]))
+        legs[goal] = drain * max(
+            planner.surface_energy(path.points), errand.first_leg * (goal == errand.order[0])
+        )
         here = float(path.points[-1, 0]), float(path.points[-1, 1])
     total, way_home = sum(legs.values()), None
     if errand.closed:
         try:
-            way_home = drain * planner.plan(here, errand.home, cancel).energy
+            way_home = drain * planner.surface_energy(
+                planner.plan(here, errand.home, cancel).points
+            )
             total += way_home
         except PlanningError:
             way_home = math.inf

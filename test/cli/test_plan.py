@@ -42,7 +42,7 @@ def test_the_defaults_in_the_help_are_the_real_ones():
     for name, (_, text) in PLANNER_FLAGS.items():
         assert text.endswith(f"(default: {getattr(PlannerSettings(), name):g})")
     arguments = parse(ACROSS.split())
-    assert arguments.planner == registry.DEFAULT_PLANNER
+    assert arguments.planner is None  # it depends on the kind of file
     assert arguments.occupied_threshold == MapSettings().occupied_threshold
 
 

@@ -55,8 +55,8 @@ def test_tour_and_budget_on_hills_match_brute_force_over_planned_paths():
     planner = make_planner("energy_astar", Terrain(hills((25, 25), 3, 0.25, 2), 1.0))
     places = [tuple(p) for p in np.random.default_rng(4).uniform(1, 24, (6, 2))]
     paths = [[planner.plan(a, b) for b in places] for a in places]
-    energies = np.array([[path.energy for path in row] for row in paths])
-    costs = energies + [[path.length for path in row] for row in paths]
+    energies = np.array([[planner.surface_energy(p.points) for p in row] for row in paths])
+    costs = np.array([[path.energy + path.length for path in row] for row in paths])
     assert not np.allclose(energies, energies.T, rtol=0.1)
     tour = plan_tour(planner, places[0], places[1:], closed=True)
     assert tour.length + sum(leg.energy for leg in tour.legs) == pytest.approx(

@@ -39,7 +39,8 @@ def agrees_with_dijkstra(terrain, weight, max_slope, count, seed):
         path = planner.plan(points[i], points[j])
         assert weight * path.energy + path.length == pytest.approx(cost, rel=1e-7)
         assert np.array_equal(path.points[[0, -1]], points[[i, j]])
-        assert not weight or path.energy == pytest.approx(energies[i, j], rel=1e-5)
+        if weight and np.nanstd(terrain.heights) > 0:  # otherwise equal routes may differ
+            assert planner.surface_energy(path.points) == pytest.approx(energies[i, j], rel=1e-5)
     return np.isfinite(wanted).sum() - count
 
 
