@@ -13,7 +13,7 @@ def can_stop(
     pose, command, robot, double delay, ObstacleField field, double least_gap, double[:, ::1] movers
 ):
     """Hold `command` for `delay`, then brake: true if the gap never falls below `least_gap` and
-    the robot never drives into a mover.
+    the robot never drives into a mover, whether that goes on or stops dead.
     """
     cdef Body body = Body(pose[0], pose[1], cos(pose[2]), sin(pose[2]), command[0], command[1])
     cdef double accel = robot.max_accel, yaw_accel = robot.max_yaw_accel, radius = robot.radius
@@ -24,7 +24,9 @@ def can_stop(
             dt = min(0.02, STRIDE / fabs(body.speed))
             advance(&body, body.speed, body.yaw_rate, dt)
             time += dt
-            safe = field.gap(body.x, body.y) >= least_gap and not rams(&body, radius, movers, time)
+            safe = field.gap(body.x, body.y) >= least_gap and not (
+                rams(&body, radius, movers, time) or rams(&body, radius, movers, 0)
+            )
             if time > delay:
                 body.speed = towards(body.speed, 0, accel * dt)
                 body.yaw_rate = towards(body.yaw_rate, 0, yaw_accel * dt)

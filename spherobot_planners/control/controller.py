@@ -139,7 +139,7 @@ class Controller:
             field=self.perception.field(state.pose.point),
             span=self._span,
             sight=self.perception.scan.range_max if self.perception.scan else 0.0,
-            movers=self.perception.movers,
+            movers=self.perception.movers_at(time),
         )
 
     def _begin(self, task: Task) -> None:

@@ -4,18 +4,20 @@ import math
 
 import numpy as np
 
-from spherobot_planners.arrays import Floats, Point
+from spherobot_planners.arrays import Floats, Mask, Point
 from spherobot_planners.control._field import ObstacleField
 from spherobot_planners.control.sensed import SensedLayer
 from spherobot_planners.control.settings import ControllerSettings
 from spherobot_planners.control.surroundings import Surroundings
 from spherobot_planners.control.sweep import Sweep
+from spherobot_planners.control.tracking.tracker import Tracker
 from spherobot_planners.world.grid import OccupancyGrid
 
 _POSE_SLACK = 0.08  # a return this near a mapped wall is that wall, seen from a pose a little off
 _ECHO_RANGE = 1.5  # beyond it, an ultrasonic cone is too wide to say where anything is
 _SAME_ECHO = 0.1
-_SETTLING = 0.05
+_SETTLING = 0.25  # long enough for the tracker to tell a passer-by from a post
+_MOVER_FRINGE = 0.08
 _IMPASSE_MEMORY = 30.0
 
 
@@ -35,6 +37,19 @@ class Perception:
         layers = (self._seen, self._impasses, *self._heard.values())
         return np.vstack([layer.points for layer in layers])
 
+    @property
+    def movers(self) -> Floats:
+        """At the last scan: rows of x, y, vx, vy, radius, uncertainty, and its growth a second."""
+        return self._tracker.movers
+
+    def movers_at(self, time: float) -> Floats:
+        movers = self.movers.copy()
+        if len(movers) and self.scan:
+            age = max(time - self.scan.time, 0.0)
+            movers[:, :2] += age * movers[:, 2:4]
+            movers[:, 5] += age * movers[:, 6]
+        return movers
+
     def field(self, position: Point) -> ObstacleField:
         return self._surroundings.field(position)
 
@@ -45,7 +60,7 @@ class Perception:
     def forget(self) -> None:
         self._surroundings.forget()
         self.scan = None
-        self.movers: Floats = np.empty((0, 7))
+        self._tracker = Tracker(self._settings.range_noise)
         self.forget_obstacles()
 
     def forget_obstacles(self) -> None:
@@ -60,10 +75,16 @@ class Perception:
         self.scan = sweep
         points = sweep.points
         off_map = self._distance_from_map(points)
+        unmapped = off_map > max(self._on_map, _POSE_SLACK)
+        if self._settings.predict:
+            self._tracker.update(sweep, unmapped)
+        static = ~self._on_movers(points)
         # The map places a wall better than a noisy beam does, which matters in a tight door.
-        self._surroundings.observe("scan", sweep, points[off_map > self._on_map])
+        self._surroundings.observe("scan", sweep, points[static & (off_map > self._on_map)])
         near = np.hypot(*(points - sweep.origin).T) < self._settings.obstacle_range
-        self._seen.observe(sweep, points[near & (off_map > max(self._on_map, _POSE_SLACK))])
+        self._seen.observe(sweep, points[static & unmapped & near])
+        if len(self.movers):
+            self._seen.erase(self._on_movers)
         for layer in (self._impasses, *self._heard.values()):
             layer.expire(sweep.time)
 
@@ -85,7 +106,12 @@ class Perception:
     def stand_at(self, position: Point) -> None:
         """Nothing static can be where the robot is."""
         for layer in (self._seen, *self._heard.values()):
-            layer.clear(position, self._radius)
+            layer.erase(lambda marks: np.hypot(*(marks - position).T) < self._radius)
+
+    def _on_movers(self, points: Floats) -> Mask:
+        x, y, _, _, radius = self.movers.T[:5, :, None]
+        squares = (points[:, 0] - x) ** 2 + (points[:, 1] - y) ** 2
+        return (squares < (radius + _MOVER_FRINGE) ** 2).any(axis=0)
 
     def _explains(self, arc: Floats) -> bool:
         if (self._distance_from_map(arc) < _SAME_ECHO).any():

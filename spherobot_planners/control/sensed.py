@@ -1,10 +1,10 @@
 """Static obstacles that the map does not show: marked by returns, cleared by beams, expired."""
 
-import math
+from collections.abc import Callable
 
 import numpy as np
 
-from spherobot_planners.arrays import Floats, Point
+from spherobot_planners.arrays import Floats, Mask
 from spherobot_planners.control.sweep import Sweep
 
 _LATTICE = 0.04
@@ -49,5 +49,6 @@ class SensedLayer:
     def expire(self, time: float) -> None:
         self._marks = self._marks[self._marks[:, _LAST] > time - self._memory]
 
-    def clear(self, centre: Point = (0.0, 0.0), radius: float = math.inf) -> None:
-        self._marks = self._marks[np.hypot(*(self._marks[:, :2] - centre).T) > radius]
+    def erase(self, where: Callable[[Floats], Mask]) -> None:
+        if len(self._marks):
+            self._marks = self._marks[~where(self._marks[:, :2])]

@@ -1,0 +1,1 @@
+"""Finds and follows moving obstacles in lidar scans."""
