@@ -39,7 +39,9 @@ def true_world(cylinders: Floats, radius: float) -> OccupancyGrid:
     around = np.arange(-math.ceil(radius / FINE) - 1, math.ceil(radius / FINE) + 2)
     for x, y in (cylinders - CORNER) / FINE:
         columns, rows = np.meshgrid(int(x) + around, int(y) + around)
-        dx, dy = (np.maximum(np.abs(offset) - 0.5, 0) for offset in (columns + 0.5 - x, rows + 0.5 - y))
+        dx, dy = (
+            np.maximum(np.abs(offset) - 0.5, 0) for offset in (columns + 0.5 - x, rows + 0.5 - y)
+        )
         touched = np.hypot(dx, dy) * FINE < radius - 1e-9
         cells[rows[touched], columns[touched]] = 100
     return OccupancyGrid(cells, FINE, (*CORNER, 0.0))
@@ -57,13 +59,15 @@ def scenario(worlds: np.lib.npyio.NpzFile, world: int) -> Scenario:
 
 
 def drive(worlds: np.lib.npyio.NpzFile, index: int, seed: int) -> Outcome:
-    """Scored by the challenge's rule: the clock runs from 0.1 m off the start to 1 m off the goal."""
+    """By the challenge's rule, the clock runs from 0.1 m off the start to 1 m off the goal."""
     world = int(worlds["world_ids"][index])
     run = scenario(worlds, world)
     result = run_scenario(replace(run, run=replace(run.run, seed=world + 1000 * seed)))
     times, places = result.trajectory[:, 0], result.trajectory[:, 1:3]
     offsets = places[:, None] - worlds[f"cylinders_{world}"]
-    gap = np.hypot(offsets[..., 0], offsets[..., 1]).min() - worlds["cylinder_radius"] - ROBOT.radius
+    gap = (
+        np.hypot(offsets[..., 0], offsets[..., 1]).min() - worlds["cylinder_radius"] - ROBOT.radius
+    )
     collided = bool(result.contacts or gap < 0)
     near = np.hypot(*(places - worlds["goal"]).T) < 1.0
     time = times[near.argmax()] - times[(np.hypot(*(places - places[0]).T) > 0.1).argmax()]

@@ -66,7 +66,9 @@ def summary(name: str, predict: bool, rows: np.ndarray) -> list[object]:
 
 def table(count: int, seed: int, pace: float, modes: list[bool]) -> Iterator[list[object]]:
     groups = {
-        f"{crowd} {'across' if across else 'along'}": list(crossings(crowd, across, count, seed, pace))
+        f"{crowd} {'across' if across else 'along'}": list(
+            crossings(crowd, across, count, seed, pace)
+        )
         for crowd in RECORDINGS
         for across in (False, True)
     }

@@ -79,7 +79,9 @@ def main() -> None:
     if options.plot:
         plot(tracks, options.plot)
     _, clusters, moving = track(freiburg_sweeps(data_folder()))
-    print_table(["clusters", "taken for movers", "%"], [[clusters, moving, 100 * moving / clusters]])
+    print_table(
+        ["clusters", "taken for movers", "%"], [[clusters, moving, 100 * moving / clusters]]
+    )
 
 
 if __name__ == "__main__":

@@ -109,7 +109,7 @@ class Perception:
             layer.erase(lambda marks: np.hypot(*(marks - position).T) < self._radius)
 
     def _on_movers(self, points: Floats) -> Mask:
-        x, y, _, _, radius = self.movers.T[:5, :, None]
+        x, y, _, _, radius = self.movers[self._tracker.in_view].T[:5, :, None]
         squares = (points[:, 0] - x) ** 2 + (points[:, 1] - y) ** 2
         return (squares < (radius + _MOVER_FRINGE) ** 2).any(axis=0)
 

@@ -45,6 +45,8 @@ class Tracker:
         """Rows of x, y, vx, vy, radius, position uncertainty, and its growth per second."""
         self.ids: Indices = np.empty(0, dtype=np.intp)
         """The lasting identity of each mover."""
+        self.in_view: Mask = np.empty(0, dtype=bool)
+        """Which movers the last sweep saw; the others are hidden, and only expected."""
         self.clusters = self.moving_clusters = 0
         """How many clusters the last sweep held, and how many of them were movers'."""
 
@@ -165,7 +167,7 @@ class Tracker:
 
     def _publish(self, time: float) -> None:
         movers = self._tracks[self._moving(time)]
-        self.ids = movers["id"]
+        self.ids, self.in_view = movers["id"], movers["seen_at"] == time
         self.movers = np.column_stack(
             [
                 movers["position"],
