@@ -93,6 +93,8 @@
     lidar.range_min: 0.15
     # Farthest reading. (1 to 16 m)
     lidar.range_max: 12.0
+    # Take the robot's own motion out of each scan.
+    lidar.deskew: true
     # Power of an A2's motor. (100 to 1023)
     lidar.motor_pwm: 660
 

@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 from spherobot_hw.battery import Battery
 from spherobot_hw.board import BoardReading, MotorBoard, Setpoint
 from spherobot_hw.config import HardwareConfig
+from spherobot_hw.deskew import Deskewer
 from spherobot_hw.device import Device
 from spherobot_hw.drive import Drive
 from spherobot_hw.emergency_stop import EmergencyStop
 from spherobot_hw.imu import ImuReading, OpenBus, make_imu, open_i2c
-from spherobot_hw.lidar_stream import Scan
 from spherobot_hw.odometry import Motion, Odometry
 from spherobot_hw.protocol import Halt
 from spherobot_hw.rplidar import Rplidar
+from spherobot_hw.scans import Scan
 from spherobot_planners.control.state import Velocity
 from spherobot_planners.errors import DeviceError
 
@@ -51,7 +52,8 @@ class Bridge:
     def __init__(self, config: HardwareConfig, open_bus: OpenBus = open_i2c) -> None:
         self.config = config
         self.board = MotorBoard(config)
-        self.lidar = Rplidar(config.lidar)
+        self.deskewer = Deskewer()
+        self.lidar = Rplidar(config.lidar, self.deskewer.seen_at if config.lidar.deskew else None)
         self.imu = make_imu(config.imu, open_bus)
         self.odometry = Odometry(config)
         self.battery = Battery(config.battery)
@@ -151,6 +153,7 @@ class Bridge:
         if reading.halts & Halt.NO_COMMAND:
             self._drive.restart_ramp()
         motion = self.odometry.advance(reading, self._drive.lean)
+        self.deskewer.observe(motion)
         if reading.echo is None:
             return [motion]
         if math.isnan(reading.echo):

@@ -12,8 +12,8 @@ from spherobot_hw.board import BoardReading, Setpoint
 from spherobot_hw.bridge import Bridge, Level, Status
 from spherobot_hw.device import Device
 from spherobot_hw.imu import GRAVITY, ImuReading
-from spherobot_hw.lidar_stream import Scan
 from spherobot_hw.protocol import Halt, Request
+from spherobot_hw.scans import Scan
 
 Tick = Callable[[], float]
 """Waits about 20 ms and returns the time."""
@@ -94,7 +94,7 @@ class Checkup:
 
     def _view(self, status: Status) -> Status:
         scan = self._scans[-1]
-        rate, seen = -1 / scan.time_increment / len(scan.ranges), np.isfinite(scan.ranges).mean()
+        rate, seen = 1 / scan.turn_time, np.isfinite(scan.ranges).mean()
         status = status._replace(message=f"{status.message}, {rate:.1f} Hz, {seen:.0%} returns")
         if np.isnan([each.ranges for each in self._scans]).mean() > 0.15:
             return _warning(status, "many samples are lost; check its cable")

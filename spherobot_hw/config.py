@@ -73,6 +73,7 @@ class LidarSettings(Settings):
     beams: int = setting(360, "Beams in one scan.", "", 90, 3600)
     range_min: float = setting(0.15, "Nearest reading.", "m", 0.0, 1.0)
     range_max: float = setting(12.0, "Farthest reading.", "m", 1.0, 16.0)
+    deskew: bool = setting(True, "Take the robot's own motion out of each scan.")
     motor_pwm: int = setting(660, "Power of an A2's motor.", "", 100, 1023)
 
 

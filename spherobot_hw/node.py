@@ -1,5 +1,6 @@
 """The `bridge` node: ROS topics and the emergency stop service over `Bridge`."""
 
+import contextlib
 import time
 from typing import Any
 
@@ -12,11 +13,13 @@ from spherobot_hw.config import HardwareConfig
 from spherobot_hw.config_file import NODE_NAME
 from spherobot_hw.imu import ImuReading
 from spherobot_hw.main import OriginSettings
-from spherobot_hw.publishing import Publishers
+from spherobot_hw.publishing import LASER_FRAME, Publishers
 from spherobot_hw.runner import Output, Runner
 from spherobot_planners.errors import DeviceError
 from spherobot_planners.nodes import cmd_vel, messages
 from spherobot_planners.nodes.base import OK, WARN, StackNode, diagnosis
+from spherobot_planners.nodes.codes import NoTransform
+from spherobot_planners.nodes.frames import Frames
 from spherobot_planners.nodes.settings import ProfileChoice
 from spherobot_planners.nodes.ticker import wall_timer
 from spherobot_planners.nodes.topics import best_effort, latched
@@ -52,10 +55,15 @@ class BridgeNode(StackNode):
             self.create_service(SetBool, "emergency_stop", self._on_emergency_stop)
             if config.odometry.use_gyro and not config.imu.enabled:
                 self.subscribe(Imu, "imu", self._on_imu, best_effort(10))
+        needs_mount = config.board.enabled and config.lidar.enabled and config.lidar.deskew
+        self._frames = Frames(self, 0.0) if needs_mount else None
         wall_timer(self, 1.0, self._each_second)
 
     def make_bridge(self, config: HardwareConfig) -> Bridge:
         return Bridge(config)
+
+    def device_time(self) -> float:
+        return time.monotonic()
 
     def fix_frame(self, parent: str, child: str, pose: Pose) -> None:
         head = messages.header(parent, self.now())
@@ -63,7 +71,7 @@ class BridgeNode(StackNode):
 
     def start(self) -> None:
         super().start()
-        self._runner = Runner(self._bridge, self._publish)
+        self._runner = Runner(self._bridge, self._publish, self.device_time)
 
     def close(self) -> None:
         super().close()
@@ -76,7 +84,7 @@ class BridgeNode(StackNode):
     def diagnoses(self) -> list[Any]:
         found = [
             diagnosis(bytes([level]), message, name, **values)
-            for name, level, message, values in self._bridge.statuses(time.monotonic())
+            for name, level, message, values in self._bridge.statuses(self.device_time())
         ]
         if self._bridge.config.board.enabled:
             trouble = self._cmd_vel.mismatch()
@@ -90,6 +98,10 @@ class BridgeNode(StackNode):
     def _each_second(self) -> None:
         if self._runner is not None:
             self._runner.check()
+        if self._frames is not None and self._bridge.deskewer.mount is None:
+            self._frames.update(self.now())
+            with contextlib.suppress(NoTransform):
+                self._bridge.deskewer.mount = self._frames.mount(LASER_FRAME)
         if self.active and not self._bridge.board.problem:
             self._outputs.publish_battery(self._bridge.battery)
 

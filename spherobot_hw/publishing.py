@@ -15,9 +15,9 @@ from spherobot_hw.battery import Battery
 from spherobot_hw.bridge import Echo
 from spherobot_hw.config import HardwareConfig
 from spherobot_hw.imu import ImuReading
-from spherobot_hw.lidar_stream import Scan
 from spherobot_hw.odometry import Motion
 from spherobot_hw.runner import Output
+from spherobot_hw.scans import Scan
 from spherobot_planners.nodes.base import StackNode
 from spherobot_planners.nodes.messages import set_yaw
 
@@ -143,6 +143,6 @@ class Publishers:
     def _publish_scan(self, scan: Scan) -> None:
         message = self._scan
         message.time_increment = scan.time_increment
-        message.scan_time = -scan.time_increment * len(scan.ranges)
+        message.scan_time = scan.turn_time
         message.ranges = array.array("f", scan.ranges.astype("f4").tobytes())
         self._send(message, scan.time)

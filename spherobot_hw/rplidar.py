@@ -7,7 +7,7 @@ from collections.abc import Generator
 
 from spherobot_hw.config import LidarSettings
 from spherobot_hw.device import Device, Steps
-from spherobot_hw.lidar_stream import Scan, ScanBuilder
+from spherobot_hw.scans import Deskew, Scan, ScanBuilder
 from spherobot_hw.serial_line import SerialLine
 from spherobot_planners.errors import DeviceError
 
@@ -28,9 +28,10 @@ _BACKLOG = 0.5  # after a longer pause in polling, the port's buffer may have ov
 class Rplidar(Device[Scan]):
     """Call `poll` about every 20 ms."""
 
-    def __init__(self, settings: LidarSettings) -> None:
+    def __init__(self, settings: LidarSettings, deskew: Deskew | None = None) -> None:
         super().__init__()
         self._settings = settings
+        self._new_builder = functools.partial(ScanBuilder, settings.beams, deskew)
         self._baud_rates = [settings.baud_rate] if settings.baud_rate else list(_BAUD_RATES)
         self._has_motor_control = False
         self.description = self.warning = ""
@@ -101,13 +102,13 @@ class Rplidar(Device[Scan]):
         if self._has_motor_control:
             line.write(_request(_MOTOR, self._settings.motor_pwm.to_bytes(2, "little")))
         line.write(_request(_SCAN))
-        builder, give_up = ScanBuilder(self._settings.beams), self._now + _SPIN_UP
+        builder, give_up = self._new_builder(), self._now + _SPIN_UP
         while self._now < give_up:
             polled = self._now
             yield
             data = line.read()
             if self._now - polled > _BACKLOG:
-                builder, give_up = ScanBuilder(self._settings.beams), self._now + _SPIN_UP
+                builder, give_up = self._new_builder(), self._now + _SPIN_UP
                 continue
             for scan in builder.feed(data, self._now):
                 self._deliver(scan)

@@ -9,8 +9,8 @@ from typing import Any
 from spherobot_hw.bridge import Bridge, Echo
 from spherobot_hw.device import Device
 from spherobot_hw.imu import ImuReading
-from spherobot_hw.lidar_stream import Scan
 from spherobot_hw.odometry import Motion
+from spherobot_hw.scans import Scan
 
 Output = Motion | Echo | Scan | ImuReading
 
@@ -21,9 +21,15 @@ _JOIN_TIME = 2.0
 
 
 class Runner:
-    """Hands each output to `consume`, from the device's thread. Times are `time.monotonic`'s."""
+    """Hands each output to `consume`, from the device's thread."""
 
-    def __init__(self, bridge: Bridge, consume: Callable[[Output], None]) -> None:
+    def __init__(
+        self,
+        bridge: Bridge,
+        consume: Callable[[Output], None],
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._clock = clock
         self._bridge, self._consume, config = bridge, consume, bridge.config
         self._stopping = threading.Event()
         self._failure: BaseException | None = None
@@ -58,7 +64,7 @@ class Runner:
     ) -> None:
         try:
             while not self._stopping.is_set():
-                for output in step(time.monotonic()):
+                for output in step(self._clock()):
                     self._consume(output)
                 wait()
         except Exception as defect:

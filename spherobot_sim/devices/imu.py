@@ -4,7 +4,6 @@ import errno
 import math
 import random
 import struct
-import time
 from collections.abc import Iterable
 from typing import ClassVar
 
@@ -22,7 +21,6 @@ class EmulatedImu:
         self.rotation: Vector = (0.0, 0.0, 0.0)
         self.bias: Vector = (0.02, -0.015, 0.03)
         self.yaw = self.error_rate = 0.0
-        self.sampling_until = math.inf
         self._random = random.Random(seed)
         self.power_cycle()
 
@@ -31,8 +29,7 @@ class EmulatedImu:
 
     def read_i2c_block_data(self, address: int, register: int, length: int) -> list[int]:
         self._transfer(address)
-        if time.monotonic() < self.sampling_until:
-            self._sample()
+        self._sample()
         return list(self.registers[register : register + length])
 
     def write_byte_data(self, address: int, register: int, value: int) -> None:

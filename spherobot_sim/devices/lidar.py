@@ -44,7 +44,7 @@ class EmulatedLidar:
     """`measure` gives the ranges along bearings in the ROS frame of the lidar."""
 
     def __init__(self, cable: Cable, model: str, measure: Callable[[Floats], Floats]) -> None:
-        self.cable, self.model, self._measure = cable, MODELS[model], measure
+        self.cable, self.model, self.measure = cable, MODELS[model], measure
         self.health = 0
         """2 is the protection stop, which a reset clears unless `is_broken`."""
         self.is_broken = self.is_scanning = self.motor_commanded = False
@@ -66,7 +66,7 @@ class EmulatedLidar:
         self._samples += seconds * self.model.samples_per_second
         step = 360 * self.model.turns_per_second / self.model.samples_per_second
         degrees: Floats = np.arange(first, math.ceil(self._samples), dtype=np.float64) * step % 360
-        ranges = self._measure(math.pi - np.radians(degrees))
+        ranges = self.measure(math.pi - np.radians(degrees))
         return encode_samples(degrees, ranges, degrees < step)
 
     def _answer_requests(self) -> None:

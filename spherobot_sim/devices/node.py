@@ -50,6 +50,10 @@ class EmulatedBridgeNode(BridgeNode):
         wall_timer(self, 0.2, self._publish_truth)
         return Bridge(self._robot.config, self._robot.open_bus)
 
+    def device_time(self) -> float:
+        """The world's own time, so that a gyro is not integrated while the world is held up."""
+        return self._robot.clock()
+
     def close(self) -> None:
         super().close()
         self._stopping.set()

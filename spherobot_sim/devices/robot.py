@@ -26,7 +26,7 @@ STEP = 0.01
 _SERVO_SPEED = 5.0  # rad/s
 _NO_ECHO_US = 38000
 _RANGE_NOISE = 0.005
-_MAX_LAG, _MOST_STEPS = 0.5, 4
+_MAX_LAG, _MOST_STEPS = 0.25, 4
 
 
 class EmulatedRobot:
@@ -57,6 +57,7 @@ class EmulatedRobot:
         self.volts = 0.95 * config.battery.full + 0.05 * config.battery.low
         self.boot_time = 0.5
         self.lean = 0.0
+        self._clock = time.monotonic()
         self._random = np.random.default_rng(seed)
         self._positions = [0.0, 0.0]
         motors = config.motors
@@ -91,13 +92,15 @@ class EmulatedRobot:
 
     def run(self, stopping: threading.Event) -> None:
         """Keep pace with the wall clock until `stopping` is set."""
-        due = time.monotonic()
-        while not stopping.wait(max(due - time.monotonic(), 0.0)):
-            step = STEP * min(1 + int((time.monotonic() - due) / STEP), _MOST_STEPS)
+        while not stopping.wait(max(self._clock + STEP - time.monotonic(), 0.0)):
+            lag = time.monotonic() - self._clock
+            step = STEP * min(max(int(lag / STEP), 1), _MOST_STEPS)
+            self._clock += step + (_MAX_LAG if lag > _MAX_LAG + step else 0.0)
             self.advance(step)
-            due = max(due + step, time.monotonic() - _MAX_LAG)
-            # A gyro is integrated over real time, so it must not speak for a world that lags.
-            self.imu.sampling_until = due + _MOST_STEPS * STEP
+
+    def clock(self) -> float:
+        """The moment of `time.monotonic` that `run` has reached. On a busy machine it lags."""
+        return self._clock
 
     def close(self) -> None:
         self.cable.unplug()

@@ -26,6 +26,7 @@ bridge:
       beams: 720
       range_min: 0.2
       range_max: 8.0
+      deskew: false
       motor_pwm: 600
     imu: {enabled: true, model: bno055, bus: /dev/i2c-3, address: 41, rate: 100}
     odometry: {use_gyro: false, publish_tf: false}

@@ -8,9 +8,11 @@ import pytest
 from emulation import OFF
 from hypothesis import example, given
 from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
 
 from spherobot_hw.bridge import Level
-from spherobot_hw.lidar_stream import SampleParser, ScanBuilder
+from spherobot_hw.lidar_stream import SampleParser
+from spherobot_hw.scans import ScanBuilder
 
 BEARINGS = np.linspace(-math.pi, math.pi, 360, endpoint=False)
 SEEDS = st.integers(0, 2**32 - 1)
@@ -123,6 +125,38 @@ def test_each_beam_is_timed_truly_while_the_robot_spins(make_rig):
     assert 0 <= rig.time - scan.time < 0.16
     assert np.mean(errors(rig, scan)) < 0.012
     assert np.mean(errors(rig, scan._replace(time_increment=0.0))) > 0.05
+
+
+@pytest.mark.parametrize("upside_down", [False, True])
+def test_the_robots_motion_is_taken_out_of_a_scan_for_any_mounting(make_rig, upside_down):
+    rig, sense = make_rig(imu=OFF), -1 if upside_down else 1
+    body, mount = rig.robot.body, np.eye(4)
+    mount[:3, :3] = Rotation.from_euler("ZX", [2.0, math.pi * upside_down]).as_matrix()
+    mount[0, 3] = 0.15
+
+    def look(pose, bearings):
+        origin = (pose.x + 0.15 * math.cos(pose.yaw), pose.y + 0.15 * math.sin(pose.yaw))
+        return body.world.ranges(0.0, origin, pose.yaw + 2.0 + sense * bearings, 12.0)
+
+    def median_error():
+        scan = rig.scans[-1]
+        return np.nanmedian(np.abs(scan.ranges - look(rig.true_pose(scan.time), BEARINGS)))
+
+    rig.robot.lidar.measure = lambda bearings: look(body.pose, bearings)
+    rig.wanted = (0.9, 2.0)
+    rig.run(1.5)
+    assert median_error() > 0.1
+    rig.bridge.deskewer.mount = mount
+    rig.run(0.3)
+    assert median_error() < 0.025 and rig.scans[-1].time_increment == 0
+    assert np.isnan(rig.scans[-1].ranges).sum() < 30
+
+
+def test_a_thin_post_between_two_beams_is_kept():
+    data = stream(4000, lambda degrees: np.where(degrees == 90.5, 1.0, 5.0), step=0.5)
+    builder = ScanBuilder(180)
+    scans = [s for at in range(0, 20000, 500) for s in builder.feed(data[at : at + 500], at / 2e4)]
+    assert BEARINGS[::2][scans[-1].ranges < 2] == pytest.approx([math.pi / 2])
 
 
 @pytest.fixture

@@ -88,7 +88,8 @@ def test_every_sensor_is_published_in_its_frame_and_on_time(bridge):
     assert (behind, right, ahead, left) == pytest.approx((7.95, 1.95, 1.95, 3.95), abs=0.04)
     # slam_toolbox takes the count of beams from the angles, and needs them anticlockwise.
     assert round((scan.angle_max - scan.angle_min) / scan.angle_increment) + 1 == len(scan.ranges)
-    assert scan.angle_increment > 0 > scan.time_increment
+    assert scan.angle_increment > 0 and scan.scan_time == pytest.approx(1 / 7.3, rel=0.3)
+    bridge.wait(lambda: heard[0][-1].time_increment == 0)  # once it has found the mount in tf
     assert echo.range == pytest.approx(1.75, abs=0.02)
     assert (imu.linear_acceleration.z, imu.orientation.w) == pytest.approx((9.8, 1.0), abs=0.2)
     assert battery.present and battery.percentage == pytest.approx(0.96, abs=0.02)
