@@ -102,6 +102,8 @@ class StackNode(LifecycleNode):
         if self.common.autostart:
             self.trigger_configure()
             self.trigger_activate()
+        # rclpy's first log line takes a tenth of a second, so it must not come while driving.
+        self.get_logger().info(self.state.label)
 
     def close(self) -> None:
         """The process is about to end."""

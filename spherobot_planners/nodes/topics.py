@@ -28,7 +28,9 @@ class Inbox:
     def __init__(self, subscription: Subscription) -> None:
         self._subscription = subscription
         self._depth = subscription.qos_profile.depth
-        subscription.callback_group = _Unattended()
+        # With Fast DDS, waiting for its events would spin for as long as a message lies unread.
+        for entity in (subscription, *subscription.event_handlers):
+            entity.callback_group = _Unattended()
 
     @property
     def topic(self) -> str:
