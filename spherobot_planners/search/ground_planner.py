@@ -68,10 +68,11 @@ class GroundPlanner(Planner):
         super().__init__(world, settings)
         self.model = energy_model(self.settings.robot)
         self.terrain = world if isinstance(world, Terrain) else None
-        self.max_slope = self.settings.max_ground_slope_deg
+        self.max_slope, climb = self.settings.max_ground_slope_deg, None
         if make_level:  # it knows no slopes, so it may head straight up any cell left open
-            self.max_slope = min(self.max_slope, math.degrees(self.model.slope_limits[1]))
-        self.grid = world.occupancy(self.max_slope) if isinstance(world, Terrain) else world
+            climb = math.degrees(self.model.slope_limits[1])
+            self.max_slope = min(self.max_slope, climb)
+        self.grid = world.occupancy(self.max_slope, climb) if isinstance(world, Terrain) else world
         self._make_level = make_level or (lambda grid: AStar(grid, self.settings))
 
     @cached_property

@@ -159,7 +159,10 @@ def _georeferenced(raster: Raster, file: Any, path: Path) -> Raster:
         raster.height_offset = file.offsets[0] * (unit or 1)
     if file.crs:
         _warn_of_mercator(file.crs.to_wkt(), path)
-        raster.unit = "degrees" if file.crs.is_geographic else file.crs.units_factor[1]
+        if file.crs.is_geographic:
+            raster.unit = "degrees"
+        elif file.crs.is_projected:
+            raster.unit = file.crs.linear_units_factor[1]
     if file.transform.is_identity:
         return raster
     a, b, x, d, e, y = file.transform[:6]

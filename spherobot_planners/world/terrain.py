@@ -106,14 +106,26 @@ class Terrain:
         slopes[np.isnan(self.heights)] = np.nan
         return np.ascontiguousarray(np.degrees(np.arctan(slopes, out=slopes), out=slopes))
 
-    def blocked(self, max_slope_deg: float) -> Mask:
-        """The cells that have no data, are too steep, or hold an obstacle."""
+    def blocked(self, max_slope_deg: float, max_step_deg: float | None = None) -> Mask:
+        """The cells that have no data, are too steep, or hold an obstacle.
+
+        Central differences halve a ledge; `max_step_deg` also blocks the cells on both its sides.
+        """
         blocked = ~(self.slopes <= max_slope_deg + 1e-9)
+        if max_step_deg is not None:
+            limits = math.tan(math.radians(max_step_deg)) * np.array(self.cell_size)
+            for heights, mask, limit in (
+                (self.heights.T, blocked.T, limits[0]),
+                (self.heights, blocked, limits[1]),
+            ):
+                ledges = np.abs(np.diff(heights, axis=0)) > limit
+                mask[1:] |= ledges
+                mask[:-1] |= ledges
         return blocked if self.obstacles is None else blocked | self.obstacles
 
-    def occupancy(self, max_slope_deg: float) -> OccupancyGrid:
+    def occupancy(self, max_slope_deg: float, max_step_deg: float | None = None) -> OccupancyGrid:
         """A new grid of squares; each that overlaps a blocked cell or the edge is occupied."""
-        side, blocked = self._square_side(), self.blocked(max_slope_deg)
+        side, blocked = self._square_side(), self.blocked(max_slope_deg, max_step_deg)
         for axis, size in ((1, self.cell_size[0]), (0, self.cell_size[1])):
             first, second = _cells_under_squares(blocked.shape[axis], size / side)
             blocked = blocked.take(first, axis) | blocked.take(second, axis)

@@ -1,6 +1,7 @@
 """Terrain on disk: an elevation grid, alone or with a YAML file that gives its scale."""
 
 import math
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -81,6 +82,9 @@ def is_terrain_file(path: FilePath) -> bool:
         return ours and "occupied_thresh" not in keys
     if file.suffix.lower() == ".png":
         return any(map(is_terrain_file, _yaml_beside(file)))
+    if file.suffix.lower() in (".txt", ".dem", ".grd", "") and file.is_file():
+        with suppress(OSError), file.open("rb") as stream:
+            return b"ncols" in stream.read(2000).replace(b"\0", b"").lower()
     return file.suffix.lower() in GRID_SUFFIXES
 
 
@@ -141,8 +145,8 @@ def _in_metres(raster: Raster, given: dict[str, Any], file: Path) -> Terrain:
             warn(f"{file}: cells of {across:.3g} are taken as degrees; set `units` if they are not")
     if not isinstance(unit, str):
         metres = unit or 1.0
-        heights_ = _heights(raster, given, metres, file)
-        return Terrain(heights_, (across * metres, along * metres), (x * metres, y * metres, yaw))
+        size = across * metres, along * metres
+        return Terrain(_heights(raster, given, metres, file), size, (x * metres, y * metres, yaw))
     if not on_earth:
         raise InputError(
             f"cells of {across:.3g} degrees need an `origin` of longitude and latitude; "

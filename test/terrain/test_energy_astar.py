@@ -130,6 +130,14 @@ def test_each_failure_is_named(planner_id, start, goal, failure, words):
         make_planner(planner_id, Terrain(heights, 1.0)).plan(start, goal)
 
 
+@pytest.mark.parametrize("planner_id", BOTH)
+def test_no_planner_drives_over_a_ledge_that_the_ground_slope_smooths_away(planner_id):
+    terrain = Terrain([[0, 0, 0, 1, 1, 1]] * 3, 1.0)
+    assert not terrain.blocked(30).any()
+    with pytest.raises(errors.BeyondCliff):
+        make_planner(planner_id, terrain).plan((0.5, 1.5), (5.5, 1.5))
+
+
 def test_a_slope_can_be_one_way():
     terrain = Terrain([np.arange(6) * math.tan(math.radians(34))], 1.0)
     planner = make_planner("energy_astar", terrain, max_ground_slope_deg=45)

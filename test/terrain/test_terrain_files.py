@@ -45,6 +45,7 @@ def geotiff(path, transform, crs, values=TOP_FIRST):
 )
 def test_esri_ascii_as_people_save_it(tmp_path, text, encoding):
     assert_sample(load_terrain(write(tmp_path / "a.asc", text, encoding)))
+    assert is_terrain_file(write(tmp_path / "a.txt", text, encoding))
 
 
 def test_geotiff_with_oblong_cells_either_way_up(tmp_path):
