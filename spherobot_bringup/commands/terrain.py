@@ -159,7 +159,7 @@ class EnergyAccount:
         energy, length = route.energy / shortest.energy - 1, route.length / shortest.length - 1
         return [
             line,
-            f"The shortest route is {shortest.length:.2f} m and takes "
+            f"The shortest 8-way route is {shortest.length:.2f} m and takes "
             f"{joules_text(shortest.energy)}: this has {energy:+.1%} energy, {length:+.1%} length",
         ]
 
