@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import Twist
-from nav2_msgs.action import ComputePathToPose, FollowPath, NavigateToPose
+from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose, FollowPath, NavigateToPose
 from nav_msgs.msg import Path as PathMessage
 
 from benchmarks.common import data_folder, print_table
@@ -146,16 +146,17 @@ def on_depot(folder: Path) -> list[list[object]]:
 
 def while_planning(folder: Path) -> list[list[object]]:
     grid, answers = cluttered_map(), []
-    start, near, far = (free_place(grid, offset) for offset in ((3, 3), (50, 30), (97, 97)))
+    start, near = (free_place(grid, offset) for offset in ((3, 3), (50, 30)))
+    offsets = itertools.product((5, 35, 65, 95), repeat=2)
+    tour = [harness.pose(*free_place(grid, offset)) for offset in offsets]
     with launch(harness.write_scenario(folder, grid, start), folder) as stack:
 
         def plan_across() -> None:
-            # The second request is answered while the planner works on the first.
-            for _ in range(2):
-                took, goal = answer_time(
-                    stack, ComputePathToPose, "compute_path_to_pose", goal=harness.pose(*far)
-                )
+            # All but the first are answered while the planner works on the one before.
+            for _ in range(5):
+                took, goal = answer_time(stack, ComputePathThroughPoses, "compute_tour", goals=tour)
                 answers.append(took)
+                stack.idle(0.05)
             if goal.status != harness.SUCCEEDED:
                 raise SystemExit(f"planning failed: {goal.result.error_msg}")
 

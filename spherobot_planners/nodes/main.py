@@ -6,10 +6,12 @@ import signal
 import sys
 import warnings
 from importlib import import_module
+from typing import Any
 
-from spherobot_planners.errors import SpherobotError
+from spherobot_planners.errors import InputError, SpherobotError
 
 DISTRIBUTION = "jazzy"
+_ENDING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def planner_server() -> None:
@@ -29,24 +31,40 @@ def bt_navigator() -> None:
 def run(module: str, class_name: str) -> None:
     """Run a `StackNode` until SIGINT or SIGTERM. Bad input ends it with one line and status 2."""
     signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in _ENDING:
         signal.signal(number, lambda number, _: signals.append(number))
+    try:
+        _spin(_load(module, class_name), signals)
+    except SpherobotError as error:
+        _say(str(error))
+        sys.exit(2)
+    finally:
+        # Launch repeats the terminal's signal, which would kill an interpreter that is closing.
+        for number in _ENDING:
+            signal.signal(number, signal.SIG_IGN)
+
+
+def _load(module: str, class_name: str) -> Any:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     distribution = os.environ.get("ROS_DISTRO", DISTRIBUTION)
     if distribution != DISTRIBUTION:
         _say(f"this is ROS 2 {distribution}, but Spherobot is made for Jazzy; Nav2's types differ")
     try:
-        import rclpy
-        from rclpy.executors import SingleThreadedExecutor
-        from rclpy.signals import SignalHandlerOptions
-
-        node_class = getattr(import_module(module), class_name)
+        return getattr(import_module(module), class_name)
     except ImportError as error:
-        _say(f"{error}; source ROS 2 Jazzy, and run `rosdep install` for this package")
-        sys.exit(2)
+        raise InputError(f"{error}; source ROS 2 Jazzy, and run `rosdep install`") from None
 
-    # rclpy's own handlers would close the context before the last command is sent.
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+
+def _spin(node_class: Any, signals: list[int]) -> None:
+    import rclpy
+    from rclpy.executors import SingleThreadedExecutor
+    from rclpy.signals import SignalHandlerOptions
+
+    try:
+        # rclpy's own handlers would close the context before the last command is sent.
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        raise InputError(str(error).partition(", at /")[0]) from None
     warnings.showwarning = lambda message, *_, **__: _say(str(message))
     executor, node = SingleThreadedExecutor(), None
     try:
@@ -56,9 +74,6 @@ def run(module: str, class_name: str) -> None:
         gc.freeze()  # keeps full collections short
         while not signals:
             executor.spin_once()
-    except SpherobotError as error:
-        _say(str(error))
-        sys.exit(2)
     finally:
         if node is not None:
             node.close()

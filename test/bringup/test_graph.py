@@ -1,5 +1,7 @@
 """The node graph and the shipped configuration; these need no ROS."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -48,3 +50,10 @@ def test_bad_input_is_refused_before_any_node_starts(tmp_path):
         simulated(tmp_path, planner="a_star")
     with pytest.raises(InputError, match="did you mean 'pendulum'"):
         graph.navigation(profile="pendulm")
+
+
+def test_the_core_that_the_nodes_load_leaves_out_the_heavy_libraries():
+    modules = "control.controller", "mission.mission", "mission.router"
+    code = "".join(f"import spherobot_planners.{name}\n" for name in modules)
+    code += "import sys; print({'scipy.optimize', 'matplotlib'} & sys.modules.keys() or '', end='')"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == ""

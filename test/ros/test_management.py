@@ -121,3 +121,13 @@ def test_a_bad_start_gets_one_line_and_another_distribution_a_warning(tmp_path, 
     assert ended.returncode == 2
     assert "kilted" in warning and "Jazzy" in warning
     assert "gone.yaml" in refusal
+
+
+def test_a_malformed_parameter_file_is_named_without_a_traceback(tmp_path):
+    start_ros()
+    file = tmp_path / "flat.yaml"
+    file.write_text("controller_server:\n  frequency: 10\n")
+    controller = graph.navigation(namespace=new_namespace(), params_file=str(file))[1]
+    ended = subprocess.run(controller.command(tmp_path), capture_output=True, text=True, timeout=60)
+    assert ended.returncode == 2
+    assert "flat.yaml" in ended.stderr and "Traceback" not in ended.stderr

@@ -8,9 +8,9 @@ from collections import deque
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from spherobot_planners.arrays import Floats, Indices, Mask
+from spherobot_planners.assignment import linear_sum_assignment
 from spherobot_planners.control.sweep import Sweep
 from spherobot_planners.control.tracking import filters
 from spherobot_planners.control.tracking._beams import look_at
