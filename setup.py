@@ -10,6 +10,7 @@ from setuptools.command.build_ext import build_ext
 PLANNERS = {
     "astar": "spherobot_planners.search.astar:AStar",
     "energy_astar": "spherobot_planners.search.energy_astar:EnergyAStar",
+    "maklink": "spherobot_planners.search.maklink:Maklink",
     "smooth_astar": "spherobot_planners.search.smooth_astar:SmoothAStar",
 }
 

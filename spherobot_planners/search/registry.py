@@ -15,6 +15,7 @@ ENTRY_POINT_GROUP = "spherobot.planners"
 BUILT_IN = {
     "astar": "spherobot_planners.search.astar:AStar",
     "energy_astar": "spherobot_planners.search.energy_astar:EnergyAStar",
+    "maklink": "spherobot_planners.search.maklink:Maklink",
     "smooth_astar": "spherobot_planners.search.smooth_astar:SmoothAStar",
 }
 

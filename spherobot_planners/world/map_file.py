@@ -1,5 +1,6 @@
-"""Occupancy maps on disk: map_server's YAML with a picture, and Moving AI's `.map`."""
+"""Maps on disk: map_server's YAML with a picture, Moving AI's `.map`, and polygon worlds."""
 
+from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.documents import parse_document
 from spherobot_planners.files.limits import MAX_DOCUMENT_BYTES, MAX_GRID_BYTES
-from spherobot_planners.files.node import Node
+from spherobot_planners.files.node import Node, key_form
 from spherobot_planners.files.pictures import read_picture
 from spherobot_planners.files.text import FilePath, read_text, warn
 from spherobot_planners.files.writing import atomic_write
@@ -17,6 +18,7 @@ from spherobot_planners.world.grid import FREE, OCCUPIED, UNKNOWN, MapSettings, 
 from spherobot_planners.world.moving_ai_file import is_moving_ai, parse_moving_ai
 
 _REQUIRED_KEYS = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
+_POLYGON_KEYS = ("obstacles", "bounds", "boundary", "type")
 _YAML_SUFFIXES = (".yaml", ".yml")
 _PICTURE_SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg")
 _FREE_GREY, _UNKNOWN_GREY = 254, 205
@@ -28,7 +30,7 @@ def load_map(
     allow_unknown: bool = MapSettings.allow_unknown,
     occupied_threshold: int = MapSettings.occupied_threshold,
 ) -> OccupancyGrid:
-    """Read a map_server YAML file with its picture, or a Moving AI `.map`.
+    """Read a map_server YAML file with its picture, a Moving AI `.map`, or a polygon world.
 
     Cells with an occupancy of `occupied_threshold` or more are blocked, and so are unknown cells
     unless `allow_unknown` is set. Raises `InputError`, naming the file and the cause.
@@ -43,12 +45,20 @@ def load_map(
     text = read_text(file, MAX_DOCUMENT_BYTES if is_yaml else MAX_GRID_BYTES)
     if file.suffix.lower() == ".map" or is_moving_ai(text):
         return OccupancyGrid(parse_moving_ai(text, file), 1.0, settings=settings)
-    fields = parse_document(text, file).fields(
-        (*_REQUIRED_KEYS, "mode"), _REQUIRED_KEYS, others=True
-    )
+    root = parse_document(text, file)
+    if _holds_polygons(root):
+        from spherobot_planners.world.polygon_file import read_polygon_world  # shapely is slow
+
+        return read_polygon_world(root, settings)
+    fields = root.fields((*_REQUIRED_KEYS, "mode"), _REQUIRED_KEYS, others=True)
     resolution = fields["resolution"].number(1e-4, 1e4)
     x, y, yaw = fields["origin"].numbers((3,), "[x, y, yaw]")
     return OccupancyGrid(_read_cells(fields), resolution, (x, y, yaw), settings)
+
+
+def _holds_polygons(root: Node) -> bool:
+    keys = [key_form(key)[:60] for key in root.entries()]
+    return "image" not in keys and any(get_close_matches(k, keys, 1, 0.75) for k in _POLYGON_KEYS)
 
 
 def _read_cells(fields: dict[str, Node]) -> NDArray[np.int8]:

@@ -1,0 +1,3 @@
+from spherobot_planners.arrays import Indices, Mask
+
+def outline_corners(free: Mask, pinned: Indices) -> Indices: ...

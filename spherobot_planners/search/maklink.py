@@ -1,0 +1,142 @@
+"""Free links, corridors by Dijkstra's search, and ants that find the way through them."""
+
+import threading
+from itertools import groupby, islice, pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spherobot_planners.arrays import CancelCheck, Point
+from spherobot_planners.errors import InputError
+from spherobot_planners.search.ants.progress import ColonyPath, Effort
+from spherobot_planners.search.ends import End, shortcut
+from spherobot_planners.search.free_links.network import Corridor, Network, on_free_centres
+from spherobot_planners.search.free_links.outlines import outlines_of_cells, outlines_of_polygons
+from spherobot_planners.search.free_links.race import Trail, race
+from spherobot_planners.search.free_links.settings import MaklinkSettings
+from spherobot_planners.search.grid_planner import GridPlanner
+from spherobot_planners.search.roadmap import Route
+from spherobot_planners.world.clearance import Clearance
+from spherobot_planners.world.grid import OccupancyGrid, as_points
+
+if TYPE_CHECKING:
+    from spherobot_planners.search.free_links.exact import ExactSpace
+
+
+class Maklink(GridPlanner):
+    """The roadmap checks the ends and lends its lines through narrow places, but is not searched.
+
+    Only `costs` searches it, as an estimate: a colony for every pair of a tour would be slow.
+    """
+
+    settings_class = MaklinkSettings
+    settings: MaklinkSettings
+
+    def __init__(self, world: OccupancyGrid, settings: MaklinkSettings | None = None) -> None:
+        super().__init__(world, settings)
+        self._on_polygons = self._wants_polygons()
+        self._space: ExactSpace | None = None
+        self._networks: dict[bool, tuple[Clearance, Network]] = {}
+        self._planning = threading.Lock()
+        self._trail: Trail | None = None
+        self._network(self._on_polygons)
+
+    def plan(
+        self, start: ArrayLike, goal: ArrayLike, cancel: CancelCheck | None = None
+    ) -> ColonyPath:
+        with self._planning:
+            self._effort, self._trail = Effort(self.settings, cancel), None
+            path = super().plan(start, goal, cancel)
+            history = np.array(self._trail.history if self._trail else []) * self.world.resolution
+            return ColonyPath(path.points, path.notes + self._effort.notes, history=history)
+
+    def is_clear(self, points: ArrayLike) -> bool:
+        if super().is_clear(points):
+            return True
+        route, radius = as_points(points), self.settings.robot_radius
+        if not self._on_polygons or not self.world.contains(route).all():
+            return False
+        space, cells = self._exact_space(), self.world.to_cells(route)
+        if space.is_clear(cells, radius / self.world.resolution):
+            return True
+        # A route may begin nearer than the radius, and the cells judge that stretch.
+        out = int(np.argmax(self.world.clearance_at(route, 2 * radius) >= radius))
+        return super().is_clear(route[: out + 1]) and space.is_clear(
+            cells[out:], radius / self.world.resolution
+        )
+
+    def _route(self, source: End, target: End, cancel: CancelCheck | None) -> Route | None:
+        corridors = self._corridors(source, target, self._on_polygons)
+        if not corridors and self._on_polygons:  # rounded corners can close a gap of one cell
+            corridors = self._corridors(source, target, False)
+        if not corridors:
+            return None
+        self._trail = race(corridors, self.settings, self.world.resolution, self._effort)
+        return [(x, y, False) for (x, y), _ in groupby(self._trail.points)]
+
+    def _shape(self, route: Route, cancel: CancelCheck | None) -> list[Point]:
+        points = [(x, y) for x, y, _ in route]
+        if not self.settings.smoothing:
+            return points
+        if not self._on_polygons:
+            return self._roadmap.smoothed(points)
+        space, roomy = self._exact_space(), self._roadmap.roomy
+        steps, line = pairwise(space.straightened(points, roomy)), points[:1]
+        for has_margin, run in groupby(steps, lambda step: space.is_clear(step, roomy)):
+            ends = [end for _, end in run]
+            line += ends if has_margin else self._roadmap.smoothed([line[-1], *ends])[1:]
+        return line
+
+    def _corridors(self, source: End, target: End, on_polygons: bool) -> list[Corridor]:
+        network = self._network(on_polygons)
+        inside = [
+            end.point
+            for end in (source, target)
+            if (on_polygons or end.room >= self._roadmap.open_space) and network.holds(end.point)
+        ]
+        lanes = source.outward + target.inward + shortcut(self._roadmap, source, target)
+        searches = network.corridors(source.point, target.point, lanes, inside)
+        distinct: dict[bytes, Corridor] = {}
+        for corridor in islice(searches, self.settings.corridors):
+            distinct.setdefault(corridor.links.tobytes(), corridor)
+            if self._effort.out_of_time():
+                break
+        return list(distinct.values())
+
+    def _network(self, on_polygons: bool) -> Network:
+        """Made again whenever the sensed obstacles have changed."""
+        roadmap = self._roadmap
+        known = self._networks.get(on_polygons)
+        if known and known[0] is roadmap.clearance:
+            return known[1]
+        free, lanes = roadmap.free_cells(), roadmap._links
+        if on_polygons:
+            shape = self._exact_space().shape
+            outlines = outlines_of_polygons(shape, max(roadmap.size), roadmap.roomy)
+        else:
+            knots = lanes[:, :4].reshape(-1, 2)
+            outlines = outlines_of_cells(free, knots[on_free_centres(knots, free)].astype(np.intp))
+        network = Network(outlines, free, lanes, self.settings.stations)
+        self._networks[on_polygons] = roadmap.clearance, network
+        return network
+
+    def _exact_space(self) -> "ExactSpace":
+        from spherobot_planners.search.free_links.exact import ExactSpace
+
+        space = self._space
+        if space is None or space.clearance is not self.world.clearance:
+            space = self._space = ExactSpace(self.world)  # type: ignore[arg-type]
+        return space
+
+    def _wants_polygons(self) -> bool:
+        settings, has_polygons = self.settings, hasattr(self.world, "free_space")
+        if settings.outlines == "polygons" and not has_polygons:
+            raise InputError(
+                "outlines: polygons needs a polygon world, but this map has only cells"
+            )
+        if settings.outlines != "auto" or not has_polygons:
+            return settings.outlines == "polygons"
+        # The controller and the simulator measure from the cells, which reach a diagonal further.
+        diagonal = 2**0.5 * self.world.resolution
+        return settings.robot_radius == 0 or settings.safety_margin >= diagonal
