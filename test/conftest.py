@@ -1,5 +1,6 @@
 import importlib.util
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -14,6 +15,9 @@ ROOT = Path(__file__).resolve().parents[1]
 if not any(ROOT.glob("spherobot_planners/world/*.so")):
     sys.path.sort(key=lambda entry: Path(entry).resolve() == ROOT)
     os.environ["PYTHONSAFEPATH"] = "1"
+
+# A run started in the background ignores Ctrl-C, and so would every process that a test interrupts.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # By default DDS calls out to the whole network, and a test could drive a real robot.
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
