@@ -45,7 +45,7 @@ def pytest_sessionfinish(session):
 
 
 def _skips_not_allowed(config):
-    if not os.environ.get("CI"):
+    if not os.environ.get("SPHEROBOT_NO_SKIPS"):
         return []
     skipped = config.pluginmanager.get_plugin("terminalreporter").stats.get("skipped", [])
     return [

@@ -43,7 +43,7 @@ def main(environment: str) -> int:
     status = run_plain_tests()
     folders = ", ".join(f"test/{folder.name}" for folder in ROS_FOLDERS)
     print(f"NOT RUN: {folders}. {reason}. Install ROS 2 Jazzy and source it to run them.")
-    return 1 if os.environ.get("CI") else status
+    return 1 if os.environ.get("SPHEROBOT_NO_SKIPS") else status
 
 
 if __name__ == "__main__":
