@@ -2,9 +2,11 @@
 
 import math
 import os
+import shutil
 from pathlib import Path
 
 import numpy as np
+import pytest
 from rooms import room
 
 from spherobot_hw.bridge import Bridge, Echo
@@ -21,10 +23,16 @@ OFF = {"enabled": False}
 os.environ["SPHEROBOT_CACHE"] = str(Path(__file__).parents[1] / "build" / "cache" / "spherobot")
 
 
+def skip_without_tools():
+    if not (shutil.which("arduino-builder") and Path("/usr/include/simavr").is_dir()):
+        pytest.skip("arduino-builder or libsimavr-dev is not installed")
+
+
 class Rig:
     """`wanted` is commanded at every step, unless it is None or `host_alive` is false."""
 
     def __init__(self, config=None, model="A1", **groups):
+        skip_without_tools()
         config = (config or HardwareConfig()).updated(**groups)
         self.robot = EmulatedRobot(config, TrueWorld(room()), START, model)
         self.robot.boot_time = 0.05

@@ -2,6 +2,7 @@
 
 #include <Arduino.h>
 
+static const float SMOOTHING = 0.5;     // at a low speed, one count more is a big step
 static const float STALL_SPEED = 0.02;  // of the speed at full power
 
 void Motor::begin() {
@@ -16,7 +17,7 @@ void Motor::brake() {
   digitalWrite(in1_, HIGH);
   digitalWrite(in2_, HIGH);
   digitalWrite(pwm_, HIGH);
-  expected_ = integral_ = stalledFor_ = 0;
+  smoothed_ = expected_ = integral_ = stalledFor_ = 0;
 }
 
 bool Motor::regulate(int16_t target, int16_t moved, float seconds, const Tuning &tuning,
@@ -26,7 +27,8 @@ bool Motor::regulate(int16_t target, int16_t moved, float seconds, const Tuning 
     return true;
   }
   const float speed = moved / seconds;
-  const float direct = tuning.feedforward * target + tuning.proportional * (target - speed) +
+  smoothed_ += (speed - smoothed_) * SMOOTHING;
+  const float direct = tuning.feedforward * target + tuning.proportional * (target - smoothed_) +
                        (target > 0 ? tuning.friction : -tuning.friction);
   const float wanted = direct + integral_;
   const bool saturated = !(fabs(wanted) < 1);

@@ -12,5 +12,5 @@ class Motor {
 
  private:
   const uint8_t pwm_, in1_, in2_;
-  float expected_ = 0, integral_ = 0, stalledFor_ = 0;
+  float smoothed_ = 0, expected_ = 0, integral_ = 0, stalledFor_ = 0;
 };

@@ -41,7 +41,8 @@ class EmulatedBridgeNode(BridgeNode):
         self._thread.start()
 
         if settings.publish_map:
-            grid = messages.grid_message(self._map_header(), scenario.map)
+            head = messages.header(self.common.global_frame, self.now())
+            grid = messages.grid_message(head, scenario.map)
             self.publisher(OccupancyGrid, "map", latched()).publish(grid)
         if settings.publish_mounts:
             for frame, x in ((LASER_FRAME, 0), (IMU_FRAME, 0), (RANGER_FRAME, config.robot.radius)):
@@ -65,8 +66,7 @@ class EmulatedBridgeNode(BridgeNode):
         level, text = (WARN, "the body has touched something") if contacts else (OK, "running")
         return [*super().diagnoses(), diagnosis(level, text, "emulator", contacts=contacts)]
 
-    def _map_header(self) -> Any:
-        return messages.header(self.common.global_frame, self.now())
-
     def _publish_truth(self) -> None:
-        self._true_pose.publish(messages.pose_message(self._map_header(), *self._robot.body.pose))
+        moment, pose = self.device_time(), self._robot.body.pose
+        head = messages.header(self.common.global_frame, moment + self._outputs.clock_offset())
+        self._true_pose.publish(messages.pose_message(head, *pose))

@@ -26,7 +26,7 @@ STEP = 0.01
 _SERVO_SPEED = 5.0  # rad/s
 _NO_ECHO_US = 38000
 _RANGE_NOISE = 0.005
-_MAX_LAG, _MOST_STEPS = 0.25, 4
+_MOST_STEPS = 3  # taken as one, to catch up
 
 
 class EmulatedRobot:
@@ -59,14 +59,12 @@ class EmulatedRobot:
         self.lean = 0.0
         self._clock = time.monotonic()
         self._random = np.random.default_rng(seed)
-        self._positions = [0.0, 0.0]
         motors = config.motors
         wiring = (
             (motors.reverse_left, motors.reverse_left_encoder),
             (motors.reverse_right, motors.reverse_right_encoder),
         )
-        self.forward = [-1 if reverse else 1 for reverse, _ in wiring]
-        """For each motor, the sign of the turning that moves the robot forward."""
+        self._forward = [-1 if reverse else 1 for reverse, _ in wiring]
         for motor, (reverse, reverse_encoder) in zip(self.chip.bench.motors, wiring, strict=True):
             motor.encoder_sign = 1 if reverse == reverse_encoder else -1
 
@@ -80,23 +78,30 @@ class EmulatedRobot:
             self.chip.reset(self.boot_time)  # as the DTR line does on a real board
         bench.battery_pin_volts = 5 * self.volts / self.config.battery.full_scale
         bench.echo_us = self._echo_time()
-        self.cable.write(self.chip.run(seconds, received))
+        positions = [motor.position for motor in bench.motors]
+        sent = self.chip.run(seconds, received)
+        if bench.servo_us:
+            wanted = (bench.servo_us - self.config.servo.centre) / self.config.servo.gain
+            self.lean = towards(self.lean, wanted, _SERVO_SPEED * seconds)
 
-        before, velocity = self.body.velocity, self._velocity(seconds)
-        self.body.velocity = velocity
-        self.body.move(velocity, seconds)
-        speed, yaw_rate = self.body.velocity
-        self.imu.acceleration = ((speed - before.speed) / seconds, speed * yaw_rate, GRAVITY)
-        self.imu.rotation, self.imu.yaw = (0.0, 0.0, yaw_rate), self.body.pose.yaw
+        body, before = self.body, self.body.velocity.speed
+        moved = [motor.position - then for motor, then in zip(bench.motors, positions, strict=True)]
+        body.velocity = self._velocity([motor.speed for motor in bench.motors])
+        body.move(self._velocity([counts / seconds for counts in moved]), seconds)
+        speed, yaw_rate = body.velocity
+        # Other threads must see the IMU change with the clock, and no byte ahead of it.
+        self.imu.acceleration = ((speed - before) / seconds, speed * yaw_rate, GRAVITY)
+        self.imu.rotation, self.imu.yaw = (0.0, 0.0, yaw_rate), body.pose.yaw
+        self._clock += seconds
+        self.cable.write(sent)
         self.lidar.advance(seconds)
 
     def run(self, stopping: threading.Event) -> None:
         """Keep pace with the wall clock until `stopping` is set."""
+        self._clock = time.monotonic()
         while not stopping.wait(max(self._clock + STEP - time.monotonic(), 0.0)):
             lag = time.monotonic() - self._clock
-            step = STEP * min(max(int(lag / STEP), 1), _MOST_STEPS)
-            self._clock += step + (_MAX_LAG if lag > _MAX_LAG + step else 0.0)
-            self.advance(step)
+            self.advance(STEP * min(max(int(lag / STEP), 1), _MOST_STEPS))
 
     def clock(self) -> float:
         """The moment of `time.monotonic` that `run` has reached. On a busy machine it lags."""
@@ -108,19 +113,15 @@ class EmulatedRobot:
         self.chip.close()
         self._folder.cleanup()
 
-    def _velocity(self, seconds: float) -> Velocity:
-        config, bench = self.config, self.chip.bench
-        before, self._positions = self._positions, [motor.position for motor in bench.motors]
+    def _velocity(self, count_rates: list[float]) -> Velocity:
+        config = self.config
         left, right = (
-            sign * (now - then) * config.metres_per_count / seconds
-            for sign, now, then in zip(self.forward, self._positions, before, strict=True)
+            sign * rate * config.metres_per_count
+            for sign, rate in zip(self._forward, count_rates, strict=True)
         )
-        if not config.is_pendulum:
-            return Velocity((left + right) / 2, (right - left) / config.motors.wheel_separation)
-        if bench.servo_us:
-            wanted = (bench.servo_us - config.servo.centre) / config.servo.gain
-            self.lean = towards(self.lean, wanted, _SERVO_SPEED * seconds)
-        return Velocity(left, left * math.tan(self.lean) / config.robot.radius)
+        if config.is_pendulum:
+            return Velocity(left, left * math.tan(self.lean) / config.robot.radius)
+        return Velocity((left + right) / 2, (right - left) / config.motors.wheel_separation)
 
     def _look(self, bearings: Floats) -> Floats:
         body, reach = self.body, self.config.lidar.range_max

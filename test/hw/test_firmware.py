@@ -6,6 +6,7 @@ import subprocess
 from contextlib import closing
 
 import pytest
+from emulation import skip_without_tools
 from golden_frames import GOLDEN
 from hypothesis import given
 from hypothesis import strategies as st
@@ -55,6 +56,7 @@ class Host:
 
 @pytest.fixture
 def host():
+    skip_without_tools()
     with closing(Host()) as host:
         yield host
 
@@ -208,6 +210,7 @@ def test_driving_goes_on_when_the_clock_wraps_after_71_minutes(rig):
 def test_flashing_builds_for_the_board_and_hands_the_image_to_avrdude(
     tmp_path, monkeypatch, capsys
 ):
+    skip_without_tools()
     tool, port = tmp_path / "avrdude", tmp_path / "port"
     tool.write_text(
         f'#!/bin/bash\necho "$@" > {tmp_path}/words\n'

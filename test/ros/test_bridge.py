@@ -6,7 +6,7 @@ import time
 from contextlib import closing, contextmanager
 
 import pytest
-from emulation import START
+from emulation import START, skip_without_tools
 from geometry_msgs.msg import Twist, TwistStamped
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
@@ -53,6 +53,7 @@ def said(stack, name):
 
 @pytest.fixture(scope="module")
 def bridge(tmp_path_factory):
+    skip_without_tools()
     folder = tmp_path_factory.mktemp("bridge")
     scenario = write_scenario(folder, room(), [8.0, 2.0, 0.0])
     with bridge_only(folder, {"imu.model": "bno055"}, scenario_file=scenario) as stack:
@@ -134,6 +135,7 @@ def test_the_emergency_stop_and_the_lifecycle_hold_it_against_commands(bridge):
 
 @contextmanager
 def running_robot():
+    skip_without_tools()
     stopping = threading.Event()
     with closing(EmulatedRobot(HardwareConfig(), TrueWorld(room()), START)) as robot:
         thread = threading.Thread(target=robot.run, args=(stopping,))

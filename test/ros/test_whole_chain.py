@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
-from emulation import START
+from emulation import START, skip_without_tools
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateToPose
 from rooms import room
@@ -29,6 +29,7 @@ def stack_is_well(stack):
 
 @pytest.mark.parametrize("profile", ["wheeled", "pendulum"])
 def test_the_robot_reaches_a_goal_round_a_crate_that_only_its_sensors_see(tmp_path, profile):
+    skip_without_tools()
     nodes = robot_graph.robot(
         str(CONFIG),
         scenario_file=write_scenario(tmp_path, room(), [*START.point, 0.3], room(boxes=[CRATE])),
