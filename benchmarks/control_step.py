@@ -54,7 +54,9 @@ class Ours:
 
     def observe(self, now: float, ranges: Floats) -> None:
         geometry = {"angle_min": -math.pi, "angle_increment": math.tau / len(ANGLES)}
-        sweep = Sweep.from_laser(now, POSE, ranges, range_min=0.05, range_max=12, mount=None, **geometry)
+        sweep = Sweep.from_laser(
+            now, POSE, ranges, range_min=0.05, range_max=12, mount=None, **geometry
+        )
         self.controller.perception.observe(sweep)
 
     def step(self, now: float) -> None:
@@ -74,9 +76,14 @@ class Kompass:
         )
         accel, yaw_accel = ROBOT.max_accel, ROBOT.max_yaw_accel
         limits = models.RobotCtrlLimits(
-            vx_limits=models.LinearCtrlLimits(max_vel=ROBOT.max_speed, max_acc=accel, max_decel=accel),
+            vx_limits=models.LinearCtrlLimits(
+                max_vel=ROBOT.max_speed, max_acc=accel, max_decel=accel
+            ),
             omega_limits=models.AngularCtrlLimits(
-                max_omega=ROBOT.max_yaw_rate, max_acc=yaw_accel, max_decel=yaw_accel, max_ang=math.pi
+                max_omega=ROBOT.max_yaw_rate,
+                max_acc=yaw_accel,
+                max_decel=yaw_accel,
+                max_ang=math.pi,
             ),
         )
         config = control.DWAConfig(

@@ -59,6 +59,9 @@ class SimulatedRobot:
             towards(speed, wanted.speed, profile.max_accel * duration),
             towards(yaw_rate, wanted.yaw_rate, profile.max_yaw_accel * duration),
         )
+        if profile.turning_radius:
+            tightest = abs(velocity.speed) / profile.turning_radius
+            velocity = velocity._replace(yaw_rate=towards(0.0, velocity.yaw_rate, tightest))
         mean = Velocity((speed + velocity.speed) / 2, (yaw_rate + velocity.yaw_rate) / 2)
         self.velocity = velocity
         self.move(mean, duration)

@@ -1,9 +1,10 @@
+# distutils: language = c++
 """Whether a command leaves the robot able to stop."""
 
 from libc.math cimport cos, fabs, sin, sqrt
 
 from spherobot_planners.control._field cimport ObstacleField
-from spherobot_planners.control._motion cimport Body, advance, towards
+from spherobot_planners.control._motion cimport Body, Limits, accelerate, advance, limits_of
 
 cdef double STRIDE = 0.015
 cdef double MOVER_GAP = 0.03
@@ -16,8 +17,9 @@ def can_stop(
     the robot never drives into a mover, whether that goes on or stops dead.
     """
     cdef Body body = Body(pose[0], pose[1], cos(pose[2]), sin(pose[2]), command[0], command[1])
-    cdef double accel = robot.max_accel, yaw_accel = robot.max_yaw_accel, radius = robot.radius
-    cdef double dt, time = 0
+    cdef Limits limits = limits_of(robot)
+    limits.min_speed = 0  # with its motors off, it still rolls out
+    cdef double radius = robot.radius, dt, time = 0
     cdef bint safe = True
     with nogil:
         while safe and body.speed != 0:
@@ -28,8 +30,7 @@ def can_stop(
                 rams(&body, radius, movers, time) or rams(&body, radius, movers, 0)
             )
             if time > delay:
-                body.speed = towards(body.speed, 0, accel * dt)
-                body.yaw_rate = towards(body.yaw_rate, 0, yaw_accel * dt)
+                accelerate(&body, &limits, 0, 0, dt)
     return safe
 
 

@@ -1,17 +1,16 @@
+# distutils: language = c++
 """The gap between a round body and the nearest of many small squares."""
 
-import numpy as np
-
-from libc.math cimport fabs, sqrt
+from libc.math cimport cos, fabs, sin, sqrt
 
 cdef enum:
     NOTHING = -1
     NOT_YET = -2
 
 
-cdef inline double squared_distance(const double* box, double x, double y) noexcept nogil:
-    cdef double dx = max(fabs(x - box[0]) - box[2], 0.0)
-    cdef double dy = max(fabs(y - box[1]) - box[2], 0.0)
+cdef inline double squared_distance(const Box* box, double x, double y) noexcept nogil:
+    cdef double dx = max(fabs(x - box.x) - box.half_side, 0.0)
+    cdef double dy = max(fabs(y - box.y) - box.half_side, 0.0)
     return dx * dx + dy * dy
 
 
@@ -22,27 +21,46 @@ cdef class ObstacleField:
     the square nearest to a remembered cell, which saves most searches.
     """
 
-    def __init__(self, squares, double yaw, centre, double span, double radius, double reach):
+    def __init__(
+        self, const double[:, ::1] squares, double yaw, centre, double span, double radius,
+        double reach,
+    ):
+        cdef double x = centre[0], y = centre[1], largest = 0
+        cdef int i
+        for i in range(squares.shape[0]):
+            largest = max(largest, squares[i, 2])
         self.radius, self.reach = radius, reach
-        self.cos_yaw, self.sin_yaw = np.cos(yaw), np.sin(yaw)
+        self.cos_yaw, self.sin_yaw = cos(yaw), sin(yaw)
         self.cell_size = max(0.07, span / 100)
-        self.bucket_size = radius + reach + self.cell_size + squares[:, 2].max(initial=0.0)
+        self.per_cell = 1 / self.cell_size
+        self.bucket_size = radius + reach + self.cell_size + largest
         span += 2 * self.bucket_size
-        self.left = self.cos_yaw * centre[0] + self.sin_yaw * centre[1] - span
-        self.bottom = self.cos_yaw * centre[1] - self.sin_yaw * centre[0] - span
+        self.left = self.cos_yaw * x + self.sin_yaw * y - span
+        self.bottom = self.cos_yaw * y - self.sin_yaw * x - span
         self.buckets = <int>(2 * span / self.bucket_size) + 2
         self.cells = <int>(2 * span / self.cell_size)
-        self.nearest = np.full(self.cells * self.cells, NOT_YET, dtype=np.intc)
+        self.nearest.assign(self.cells * self.cells, NOT_YET)
+        self._sort_into_buckets(squares, 2 * span)
 
-        x = self.cos_yaw * squares[:, 0] + self.sin_yaw * squares[:, 1] - self.left
-        y = self.cos_yaw * squares[:, 1] - self.sin_yaw * squares[:, 0] - self.bottom
-        kept = np.flatnonzero((x >= 0) & (y >= 0) & (x < 2 * span) & (y < 2 * span))
-        bucket = (y[kept] / self.bucket_size).astype(np.intc) * self.buckets
-        bucket += (x[kept] / self.bucket_size).astype(np.intc)
-        order = np.argsort(bucket, kind="stable")
-        kept = kept[order]
-        self.boxes = np.column_stack([x[kept], y[kept], squares[kept, 2]])
-        self.first = np.searchsorted(bucket[order], np.arange(self.buckets ** 2 + 1)).astype(np.intc)
+    cdef _sort_into_buckets(self, const double[:, ::1] squares, double side):
+        cdef vector[Box] boxes
+        cdef vector[int] homes
+        cdef double u, v
+        cdef size_t i
+        self.first.assign(self.buckets * self.buckets + 1, 0)
+        for i in range(<size_t>squares.shape[0]):
+            u = self.cos_yaw * squares[i, 0] + self.sin_yaw * squares[i, 1] - self.left
+            v = self.cos_yaw * squares[i, 1] - self.sin_yaw * squares[i, 0] - self.bottom
+            if 0 <= u < side and 0 <= v < side:
+                boxes.push_back(Box(u, v, squares[i, 2]))
+                homes.push_back(<int>(v / self.bucket_size) * self.buckets + <int>(u / self.bucket_size))
+                self.first[homes.back()] += 1
+        for i in range(1, self.first.size()):
+            self.first[i] += self.first[i - 1]
+        self.boxes.resize(boxes.size())
+        for i in range(boxes.size()):
+            self.first[homes[i]] -= 1
+            self.boxes[self.first[homes[i]]] = boxes[i]
 
     def gap_at(self, double x, double y):
         return self.gap(x, y)
@@ -50,7 +68,7 @@ cdef class ObstacleField:
     cdef double gap(self, double x, double y) noexcept nogil:
         cdef double u = self.cos_yaw * x + self.sin_yaw * y - self.left
         cdef double v = self.cos_yaw * y - self.sin_yaw * x - self.bottom
-        cdef double column = u / self.cell_size, row = v / self.cell_size
+        cdef double column = u * self.per_cell, row = v * self.per_cell
         if not (0 <= column < self.cells and 0 <= row < self.cells):
             return self.reach
         cdef int* box = &self.nearest[<int>row * self.cells + <int>column]
@@ -60,12 +78,12 @@ cdef class ObstacleField:
             )
         if box[0] == NOTHING:
             return self.reach
-        cdef double gap = sqrt(squared_distance(&self.boxes[box[0], 0], u, v)) - self.radius
+        cdef double gap = sqrt(squared_distance(&self.boxes[box[0]], u, v)) - self.radius
         cdef int exact
         if gap < 1.5 * self.cell_size + 0.01:
             exact = self._search(u, v)
             if exact != NOTHING:
-                gap = sqrt(squared_distance(&self.boxes[exact, 0], u, v)) - self.radius
+                gap = sqrt(squared_distance(&self.boxes[exact], u, v)) - self.radius
         return min(gap, self.reach)
 
     cdef int _search(self, double x, double y) noexcept nogil:
@@ -77,7 +95,7 @@ cdef class ObstacleField:
             for box in range(
                 self.first[row * self.buckets + west], self.first[row * self.buckets + east]
             ):
-                squared = squared_distance(&self.boxes[box, 0], x, y)
+                squared = squared_distance(&self.boxes[box], x, y)
                 if squared < least:
                     least, best = squared, box
         return best

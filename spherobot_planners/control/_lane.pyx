@@ -1,3 +1,4 @@
+# distutils: language = c++
 """The next few metres of a path, eased away from obstacles and given speed limits."""
 
 import numpy as np

@@ -3,10 +3,17 @@
 from libc.math cimport copysign, fabs
 
 cdef struct Limits:
-    double max_speed, min_speed, max_yaw_rate, min_yaw_rate, max_accel, max_yaw_accel
+    double max_speed, min_speed, max_yaw_rate, min_yaw_rate, max_accel, max_yaw_accel, turning_radius
 
 cdef struct Body:
     double x, y, cos, sin, speed, yaw_rate
+
+
+cdef inline Limits limits_of(robot):
+    return Limits(
+        robot.max_speed, robot.min_speed, robot.max_yaw_rate, robot.min_yaw_rate,
+        robot.max_accel, robot.max_yaw_accel, robot.turning_radius,
+    )
 
 
 cdef inline double towards(double value, double target, double step) noexcept nogil:
@@ -26,7 +33,9 @@ cdef inline void accelerate(
     body.speed = towards(body.speed, speed, limits.max_accel * dt)
     body.speed = effective(body.speed, speed, limits.min_speed)
     body.yaw_rate = towards(body.yaw_rate, yaw_rate, limits.max_yaw_accel * dt)
-    if body.speed == 0:
+    if limits.turning_radius > 0:
+        body.yaw_rate = towards(0, body.yaw_rate, fabs(body.speed) / limits.turning_radius)
+    elif body.speed == 0:
         body.yaw_rate = effective(body.yaw_rate, yaw_rate, limits.min_yaw_rate)
 
 

@@ -10,6 +10,7 @@ from spherobot_planners.control.course import Course
 from spherobot_planners.control.dwa import DynamicWindow
 from spherobot_planners.control.perception import Perception
 from spherobot_planners.control.settings import ControllerSettings
+from spherobot_planners.control.shunting.following import ROOM, FollowByShunting
 from spherobot_planners.control.situation import Situation
 from spherobot_planners.control.state import STOP, DriveStatus, RobotState, Velocity, towards
 from spherobot_planners.control.tasks import FollowPath, Straight, Task, Turn
@@ -33,7 +34,8 @@ class Controller:
         stopping = robot.max_speed * (
             _LONGEST_PERIOD + settings.latency + robot.max_speed / (1.3 * robot.max_accel)
         )
-        self._span = max(robot.max_speed * settings.horizon, stopping) + robot.radius + 0.5
+        reach = max(robot.max_speed * settings.horizon, stopping, ROOM * robot.turning_radius)
+        self._span = reach + robot.radius + 0.5
         self.perception = Perception(robot.radius, self._span, settings)
         """Takes the map and the range readings."""
         self._window = DynamicWindow(robot, settings)
@@ -54,7 +56,8 @@ class Controller:
         try:
             if yaw is not None and not math.isfinite(yaw):
                 raise InvalidPath("the path's final heading is not a number")
-            self._begin(FollowPath(Course(points), yaw, self._window, self._settings, self._task))
+            task = FollowByShunting if self._robot.turning_radius else FollowPath
+            self._begin(task(Course(points), yaw, self._window, self._settings, self._task))
         except InvalidPath as error:
             self._end(error)
 

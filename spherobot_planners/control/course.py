@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.errors import InvalidPath
+from spherobot_planners.world.pose import Pose
 
 _SPACING = 0.05
 _SEARCH_AHEAD = 0.6
@@ -28,6 +29,7 @@ class Course:
         moves = np.hypot(*np.diff(vertices, axis=0).T)
         self.points = vertices[np.append(True, moves > 1e-9)]
         self._along = np.append(0.0, np.cumsum(moves[moves > 1e-9]))
+        self._places = self.points[:, 0] + 1j * self.points[:, 1]  # one interpolation for both
         self.length = float(self._along[-1])
         if self.length > _LONGEST:
             raise InvalidPath(f"the path is longer than {_LONGEST:.0f} m")
@@ -41,10 +43,21 @@ class Course:
     def remaining(self) -> float:
         return self.length - self.progress
 
+    @property
+    def in_last_section(self) -> bool:
+        return self._section + 2 == len(self._stops)
+
     def beside(self) -> Point:
         """The point of the path that the robot has come to."""
-        x, y = self._at(self.progress)
-        return x, y
+        place = complex(np.interp(self.progress, self._along, self._places))
+        return place.real, place.imag
+
+    def pose_ahead(self, distance: float) -> Pose:
+        """The point and direction of the path so much farther on, but within this section."""
+        begin, stop = self._stops[self._section : self._section + 2]
+        along = min(self.progress + distance, stop)
+        before, here = self._at(np.array([max(along - _CUSP_CHORD, begin), along])).tolist()
+        return Pose(here[0], here[1], math.atan2(here[1] - before[1], here[0] - before[0]))
 
     def ahead(self) -> Floats:
         """What is left of the path."""
@@ -60,7 +73,7 @@ class Course:
             position, self.progress, min(self.progress + reach, stop)
         )
         self.progress = float(along[distance.argmin()])
-        if stop - self.progress < _CUSP_CHORD / 2 and self._section + 2 < len(self._stops):
+        if stop - self.progress < _CUSP_CHORD / 2 and not self.in_last_section:
             self._section += 1
             self.progress = stop
 
@@ -96,17 +109,16 @@ class Course:
 
     def _projections(self, position: Point, begin: float, end: float) -> tuple[Floats, Floats]:
         """For each segment between two distances: where it nears `position` most, and how near."""
-        low, high = np.searchsorted(self._along, (begin, end))
+        low, high = self._along.searchsorted((begin, end))
         along = np.concatenate([[begin], self._along[low:high], [end]])
-        corners = self._at(along) - position
+        corners = np.interp(along, self._along, self._places) - complex(*position)
         steps = corners[1:] - corners[:-1]
-        shares = -(corners[:-1] * steps).sum(axis=1) / ((steps * steps).sum(axis=1) + 1e-18)
-        shares = np.minimum(np.maximum(shares, 0.0), 1.0)
-        nearest = corners[:-1] + shares[:, None] * steps
-        return along[:-1] + shares * (along[1:] - along[:-1]), np.hypot(*nearest.T)
+        shares = np.minimum(np.maximum(-(corners[:-1] / (steps + 1e-30)).real, 0.0), 1.0)
+        return along[:-1] + shares * (along[1:] - along[:-1]), np.abs(corners[:-1] + shares * steps)
 
     def _at(self, along: Floats | float) -> Floats:
-        return np.array([np.interp(along, self._along, axis) for axis in self.points.T]).T
+        places = np.interp(along, self._along, self._places)
+        return np.asarray(places)[..., None].view(np.float64)
 
     def _cusps(self) -> list[float]:
         along, corners = self._along[1:-1], self.points[1:-1]

@@ -51,7 +51,9 @@ class Situation:
         speed = towards(speed, target.speed, robot.max_accel * self.period)
         speed = _effective(speed, target.speed, robot.min_speed)
         yaw_rate = towards(yaw_rate, target.yaw_rate, robot.max_yaw_accel * self.period)
-        if speed == 0:
+        if robot.turning_radius:
+            yaw_rate = towards(0.0, yaw_rate, abs(speed) / robot.turning_radius)
+        elif speed == 0:
             yaw_rate = _effective(yaw_rate, target.yaw_rate, robot.min_yaw_rate)
         return Velocity(speed, yaw_rate)
 

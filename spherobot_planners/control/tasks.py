@@ -39,6 +39,8 @@ class Turn:
 
     def command(self, now: Situation) -> Velocity | None:
         robot, tolerance = now.robot, self._settings.yaw_tolerance
+        if robot.turning_radius:
+            raise NoValidControl("a pendulum sphere cannot turn on the spot")
         if self._yaw is None:
             needed = self.remaining / robot.max_yaw_rate
             needed += 2 * math.sqrt(self.remaining / robot.max_yaw_accel)
@@ -121,7 +123,9 @@ class FollowPath:
 
     def command(self, now: Situation) -> Velocity | None:
         self._course.follow(now.pose.point, 0.6 + 2 * abs(now.velocity.speed) * now.period)
-        idle = self._time_without_progress(now)
+        return self._drive(now, self._time_without_progress(now))
+
+    def _drive(self, now: Situation, idle: float) -> Velocity | None:
         self._arrived = self._has_arrived(now, idle)
         self._fresh = False
         if self._arrived:

@@ -1,0 +1,164 @@
+"""Follows a path with the dynamic window, and shunts where the turning radius forbids that."""
+
+import math
+from collections.abc import Iterator
+
+from spherobot_planners.control.course import Course
+from spherobot_planners.control.dwa import DynamicWindow
+from spherobot_planners.control.settings import ControllerSettings
+from spherobot_planners.control.shunting._search import Search
+from spherobot_planners.control.shunting.shunt import Shunt
+from spherobot_planners.control.situation import Situation
+from spherobot_planners.control.state import STOP, Velocity
+from spherobot_planners.control.tasks import FollowPath, Task
+from spherobot_planners.errors import NoProgress
+from spherobot_planners.world.pose import Pose, wrap_angle
+
+ROOM = 5.5
+"""Turning radii round the robot that a shunt may use."""
+_FINAL_APPROACH = 3.0  # turning radii
+_SLACK = 1.15  # arcs are planned this much wider than the tightest, to leave room for correction
+_WRONG_WAY = 1.3
+_STALL = 0.6
+_WAIT_FOR_PEOPLE = 3.0
+_PERSON_NEAR = 2.5
+_EXPANSIONS = 1500  # in one control step
+_MOST_STEPS = 30  # of one search
+_MOST_SHUNTS = 8  # without getting farther along the path
+
+
+class FollowByShunting(FollowPath):
+    def __init__(
+        self,
+        course: Course,
+        yaw: float | None,
+        window: DynamicWindow,
+        settings: ControllerSettings,
+        previous: Task | None,
+    ) -> None:
+        super().__init__(course, yaw, window, settings, previous)
+        self._shunt: Shunt | None = None
+        self._plan: Iterator[Shunt | None] | None = None
+        self._moved_at: float | None = None
+        self._shunts, self._remaining_then = 0, math.inf
+        if isinstance(previous, FollowByShunting) and previous._same_goal(course, yaw):
+            # Broken off half way, a turn would only have to be made again.
+            self._shunt, self._shunts = previous._shunt, previous._shunts
+            self._remaining_then = previous._remaining_then
+
+    def _drive(self, now: Situation, idle: float) -> Velocity | None:
+        if self._moved_at is None or abs(now.velocity.speed) > min(0.03, now.robot.max_speed / 4):
+            self._moved_at = now.time
+        stalled = now.time - self._moved_at
+        if self._shunt and not self._shunt.lost and not self._waited_enough(now, stalled):
+            self._gained_at, self._window.local_plan = now.time, self._shunt.points
+            command = self._shunt.command(now)
+            if command is not None:
+                return command
+        self._shunt = None
+        if self._plan is None and self._is_at_goal(now):
+            return None if now.braking() == STOP else now.braking()
+        if self._plan is None and self._must_shunt(now, stalled):
+            self._count_shunt(now)
+            self._plan = self._planning(now)
+        if self._plan is None:
+            return super()._drive(now, idle)
+        self._now, self._moved_at, self._gained_at = now, now.time, now.time
+        self._shunt = next(self._plan)
+        if self._shunt is None:
+            return now.braking()
+        self._plan = None
+        return self._shunt.command(now) or now.braking()
+
+    def _is_at_goal(self, now: Situation) -> bool:
+        tolerance, speed = self._settings.goal_tolerance, abs(now.velocity.speed)
+        rolls_on = speed * (now.period + now.latency) + speed**2 / (2 * now.robot.max_accel)
+        distance = math.dist(now.pose.point, self._course.end) + rolls_on
+        askew = 0.0 if self._yaw is None else abs(wrap_angle(self._yaw - now.pose.yaw))
+        near = self.remaining < 2 * tolerance and distance < 0.6 * tolerance
+        return near and askew < 0.9 * self._settings.yaw_tolerance
+
+    def _must_shunt(self, now: Situation, stalled: float) -> bool:
+        if self._arrived and self._yaw is None:
+            return False
+        if self._waited_enough(now, stalled):
+            return True
+        if self._yaw is not None and self._is_near_goal(now):
+            return True
+        x, y, _ = self._course.pose_ahead(now.robot.turning_radius)
+        error = wrap_angle(math.atan2(y - now.pose.y, x - now.pose.x) - now.pose.yaw)
+        return abs(error) > _WRONG_WAY and not _among_people(now)
+
+    def _waited_enough(self, now: Situation, stalled: float) -> bool:
+        starting = 0.03 / now.robot.max_accel
+        return stalled > starting + (_WAIT_FOR_PEOPLE if _among_people(now) else _STALL)
+
+    def _is_near_goal(self, now: Situation) -> bool:
+        reach = max(_FINAL_APPROACH * now.robot.turning_radius, 2 * self._settings.goal_tolerance)
+        return self._course.in_last_section and self.remaining < reach
+
+    def _count_shunt(self, now: Situation) -> None:
+        if self.remaining < self._remaining_then - now.robot.turning_radius / 2:
+            self._shunts, self._remaining_then = 0, self.remaining
+        self._shunts += 1
+        if self._shunts > _MOST_SHUNTS:
+            raise _no_room(now)
+
+    def _planning(self, now: Situation) -> Iterator[Shunt | None]:
+        """One share of the work for each control step. `_now` is that step's situation."""
+        final = self._is_near_goal(now)
+        if now.braking() != STOP:
+            # A moving robot leaves the start of a long search behind, so it gets one share.
+            rows = next(self._searches(now, final)).advance(_EXPANSIONS)
+            if rows:
+                yield Shunt(rows, rolls_on=not final)
+            while self._now.braking() != STOP:
+                yield None
+            yield None
+        for search in self._searches(self._now, final):
+            for _ in range(_MOST_STEPS):
+                rows = search.advance(_EXPANSIONS)
+                yield Shunt(rows, rolls_on=not final) if rows else None
+                if search.exhausted:
+                    break
+        raise _no_room(self._now)
+
+    def _searches(self, now: Situation, final: bool) -> Iterator[Search]:
+        """The best kind of shunt first: roomy and forwards, then tight, then backing along."""
+        radius, settings = now.robot.turning_radius, self._settings
+        if final:
+            target = Pose(*self._course.end, math.nan if self._yaw is None else self._yaw)
+            tolerances = (settings.goal_tolerance / 5, settings.yaw_tolerance / 3, radius)
+            attempts = [(target, 0, 1.0), (target, 0, 0.4)]
+        else:
+            target = self._course.pose_ahead(_FINAL_APPROACH * radius)
+            tolerances = (0.1 * radius, 0.2, radius)
+            near = self._course.pose_ahead(_FINAL_APPROACH * radius / 2)
+            backing = target._replace(yaw=target.yaw + math.pi)
+            attempts = [(target, 1, 1.0), (near, 1, 0.4), (backing, -1, 0.4)]
+        speed = now.velocity.speed
+        for target, final_gear, fineness in attempts:
+            yield Search(
+                now.pose,
+                int(math.copysign(1, speed)) if speed else 0,
+                target,
+                final_gear,
+                tolerances,
+                now.field,
+                min(0.025 * fineness, now.field.gap_at(*now.pose.point) - 1e-9),
+                now.span - now.robot.radius,
+                _SLACK * radius,
+                fineness * radius / 5,
+                now.robot.max_reverse_speed > 0,
+            )
+
+
+def _among_people(now: Situation) -> bool:
+    return any(math.dist(mover[:2], now.pose.point) < _PERSON_NEAR for mover in now.movers)
+
+
+def _no_room(now: Situation) -> NoProgress:
+    return NoProgress(
+        f"no room at ({now.pose.x:.2f}, {now.pose.y:.2f}) to get on with a turning radius of "
+        f"{now.robot.turning_radius:.2f} m"
+    )
