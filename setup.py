@@ -8,9 +8,11 @@ from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 PLANNERS = {
+    "ant_colony": "spherobot_planners.search.ant_colony:AntColony",
     "astar": "spherobot_planners.search.astar:AStar",
     "energy_astar": "spherobot_planners.search.energy_astar:EnergyAStar",
     "maklink": "spherobot_planners.search.maklink:Maklink",
+    "regional": "spherobot_planners.search.regional:Regional",
     "smooth_astar": "spherobot_planners.search.smooth_astar:SmoothAStar",
 }
 

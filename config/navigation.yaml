@@ -81,10 +81,138 @@
     goal_tolerance: 0.075
     # Distance between a path's poses. (0.01 to 100 m)
     path_spacing: 0.05
+    # The same seed gives the same path. (0 to 9.223372037e+18)
+    ant_colony.seed: 0
+    # Ants sent out in each iteration. (1 to 10000)
+    ant_colony.ants: 20
+    # Most iterations of a colony. (1 to 100000)
+    ant_colony.iterations: 100
+    # Stop after this many iterations without a better path; 0 never does. (0 to 100000)
+    ant_colony.patience: 30
+    # Return the best path so far after this long. (0.001 to 86400 s)
+    ant_colony.time_limit: 5.0
+    # Exponent of the pheromone (alpha). (0 to 10)
+    ant_colony.pheromone_weight: 1.0
+    # Exponent of the heuristic (beta). (0 to 50)
+    ant_colony.heuristic_weight: 3.0
+    # Settings that are at their default take this baseline's values. (none or plain or elitist or adaptive)
+    ant_colony.baseline: "none"
+    # Judge a step by what it adds to g + h, by g + h itself, or by h alone. (a_star or a_star_sum or goal)
+    ant_colony.heuristic: "a_star"
+    # Prefer steps and routes with fewer bends.
+    ant_colony.bend_suppression: true
+    # What each bend counts as (phi). (0 to 100 steps)
+    ant_colony.turn_cost: 0.2
+    # What a bend's angle counts as (psi). (0 to 100 steps/rad)
+    ant_colony.angle_cost: 0.2
+    # An ant backs out of a dead end instead of dying there.
+    ant_colony.retraction: true
+    # Who lays pheromone: the best route, all ants, both, or each ant by its rank. (best or all or elitist or ranked)
+    ant_colony.deposit: "best"
+    # Keep the pheromone within MAX-MIN limits.
+    ant_colony.pheromone_limits: true
+    # Share of pheromone lost per iteration (rho). (0.001 to 1)
+    ant_colony.evaporation: 0.1
+    # Evaporation falls along a Gaussian to a fifth.
+    ant_colony.falling_evaporation: false
+    # An ant cuts the loops out of its own trail.
+    ant_colony.shortcuts: true
+    # In refining, the best route takes any stretch that an ant did better.
+    ant_colony.splicing: true
+    # Pull the ants' route taut.
+    ant_colony.smoothing: true
+    # A map with more free cells is coarsened to about this many. (100 to 1000000)
+    ant_colony.most_nodes: 2500
     # Metres of path that one joule is worth. (0 to 1000000000 m/J)
     energy_astar.energy_weight: 1.0
     # Steeper ground is blocked. (0 to 90 deg)
     energy_astar.max_ground_slope_deg: 30.0
+    # The same seed gives the same path. (0 to 9.223372037e+18)
+    maklink.seed: 0
+    # Ants sent out in each iteration. (1 to 10000)
+    maklink.ants: 10
+    # Most iterations of a colony. (1 to 100000)
+    maklink.iterations: 100
+    # Stop after this many iterations without a better path; 0 never does. (0 to 100000)
+    maklink.patience: 30
+    # Return the best path so far after this long. (0.001 to 86400 s)
+    maklink.time_limit: 5.0
+    # Exponent of the pheromone (alpha). (0 to 10)
+    maklink.pheromone_weight: 1.0
+    # Exponent of the heuristic (beta). (0 to 50)
+    maklink.heuristic_weight: 2.0
+    # What to plan on in a polygon world. auto takes the exact polygons, unless the robot has a radius and its margin is less than a cell's diagonal. (auto or polygons or cells)
+    maklink.outlines: "auto"
+    # Searches for a corridor; the paper makes one. (1 to 100)
+    maklink.corridors: 8
+    # Points of a link that a corridor may pass; 1 is the paper's midpoint. (1 to 15)
+    maklink.stations: 3
+    # Distance between the ants' points on a link. (0.0001 to 100 m)
+    maklink.spacing: 0.02
+    # Most parts that a link is divided into. (2 to 1000)
+    maklink.most_parts: 64
+    # Chance that an ant takes the likeliest point. (0 to 1)
+    maklink.greed: 0.5
+    # Share of pheromone lost in an update (rho). (0 to 1)
+    maklink.evaporation: 0.1
+    # Evaporate more with each iteration.
+    maklink.adaptive_evaporation: true
+    # Let the worst ant's trail repel the others.
+    maklink.negative_feedback: true
+    # Exponent of the negative feedback (gamma). (0 to 10)
+    maklink.negative_weight: 2.0
+    # Judge a point by its detour towards a later one, not by its distance alone.
+    maklink.look_ahead: true
+    # Keep each stretch where an ant beat the best path.
+    maklink.splicing: true
+    # Shorten the ants' path afterwards.
+    maklink.smoothing: true
+    # The same seed gives the same path. (0 to 9.223372037e+18)
+    regional.seed: 0
+    # Ants sent out in each iteration. (1 to 10000)
+    regional.ants: 20
+    # Most iterations of a colony. (1 to 100000)
+    regional.iterations: 100
+    # Stop after this many iterations without a better path; 0 never does. (0 to 100000)
+    regional.patience: 30
+    # Return the best path so far after this long. (0.001 to 86400 s)
+    regional.time_limit: 5.0
+    # Exponent of the pheromone (alpha). (0 to 10)
+    regional.pheromone_weight: 1.0
+    # Exponent of the heuristic (beta). (0 to 50)
+    regional.heuristic_weight: 3.0
+    # Settings that are at their default take this baseline's values. (none or plain or elitist or adaptive)
+    regional.baseline: "none"
+    # Judge a step by what it adds to g + h, by g + h itself, or by h alone. (a_star or a_star_sum or goal)
+    regional.heuristic: "a_star"
+    # Prefer steps and routes with fewer bends.
+    regional.bend_suppression: true
+    # What each bend counts as (phi). (0 to 100 steps)
+    regional.turn_cost: 0.2
+    # What a bend's angle counts as (psi). (0 to 100 steps/rad)
+    regional.angle_cost: 0.2
+    # An ant backs out of a dead end instead of dying there.
+    regional.retraction: true
+    # Who lays pheromone: the best route, all ants, both, or each ant by its rank. (best or all or elitist or ranked)
+    regional.deposit: "ranked"
+    # Keep the pheromone within MAX-MIN limits.
+    regional.pheromone_limits: true
+    # Share of pheromone lost per iteration (rho). (0.001 to 1)
+    regional.evaporation: 0.5
+    # Evaporation falls along a Gaussian to a fifth.
+    regional.falling_evaporation: true
+    # An ant cuts the loops out of its own trail.
+    regional.shortcuts: true
+    # In refining, the best route takes any stretch that an ant did better.
+    regional.splicing: true
+    # Pull the ants' route taut.
+    regional.smoothing: true
+    # A map with more free cells is coarsened to about this many. (100 to 1000000)
+    regional.most_nodes: 2500
+    # Side of a region, in robot widths; in cells where those are larger. (2 to 1000)
+    regional.region_size: 6
+    # Least relative Hamming complexity of a region that is left to the ants. (0 to 1)
+    regional.complexity_threshold: 0.1
 
 /**/controller_server:
   ros__parameters:

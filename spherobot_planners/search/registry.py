@@ -13,9 +13,11 @@ ENTRY_POINT_GROUP = "spherobot.planners"
 
 # Listed here as well as in setup.py, so that they are found in a tree that is not installed.
 BUILT_IN = {
+    "ant_colony": "spherobot_planners.search.ant_colony:AntColony",
     "astar": "spherobot_planners.search.astar:AStar",
     "energy_astar": "spherobot_planners.search.energy_astar:EnergyAStar",
     "maklink": "spherobot_planners.search.maklink:Maklink",
+    "regional": "spherobot_planners.search.regional:Regional",
     "smooth_astar": "spherobot_planners.search.smooth_astar:SmoothAStar",
 }
 

@@ -18,7 +18,8 @@ _SAME_LENGTH = 1 + 1e-9
 class ColonyPath(Path):
     """`history` is the length of the ants' best route after each iteration, before smoothing.
 
-    It is in metres, inf until an ant has arrived, and empty if no ants were needed.
+    It is in metres, inf until an ant has arrived, and empty if no ants were needed. On a grid,
+    a stretch without the safety margin counts extra, as it does in every search.
     """
 
     history: Floats
@@ -39,15 +40,18 @@ class Effort:
         self._deadline = time.monotonic() + settings.time_limit
         self._ran_out = False
 
+    def check_cancel(self) -> None:
+        stop_if_cancelled(self._cancel)
+
     def out_of_time(self) -> bool:
         """Whether the time limit has passed. Raises `Cancelled` if planning was cancelled."""
-        stop_if_cancelled(self._cancel)
+        self.check_cancel()
         self._ran_out = time.monotonic() > self._deadline
         return self._ran_out
 
     def goes_on(self, history: list[float]) -> bool:
         """Whether a colony with these best lengths so far runs another iteration."""
-        stop_if_cancelled(self._cancel)
+        self.check_cancel()
         if not history:
             return True
         patience, best = self._settings.patience, history[-1]

@@ -1,0 +1,19 @@
+from spherobot_planners.arrays import Floats
+from spherobot_planners.search.ants.grid_settings import GridColonySettings
+from spherobot_planners.search.ants.network import Network
+
+class Colony:
+    def __init__(
+        self,
+        network: Network,
+        estimates: Floats,
+        start: int,
+        goal: int,
+        settings: GridColonySettings,
+        seed: int,
+    ) -> None: ...
+    @property
+    def best_cost(self) -> float: ...
+    def best_nodes(self) -> list[int]: ...
+    def send(self, ants: int) -> None: ...
+    def lay_pheromone(self, evaporation: float, by_rank: Floats, by_best: float) -> None: ...
