@@ -4,10 +4,17 @@ import argparse
 import re
 from typing import Any, NoReturn
 
-from spherobot_bringup.commands import demo, doctor, plan, run, tour
+from spherobot_bringup.commands import compare, demo, doctor, plan, run, tour
 from spherobot_planners.errors import InputError
 
-COMMANDS = {"demo": demo, "plan": plan, "tour": tour, "run": run, "doctor": doctor}
+COMMANDS = {
+    "demo": demo,
+    "plan": plan,
+    "tour": tour,
+    "compare": compare,
+    "run": run,
+    "doctor": doctor,
+}
 
 _EPILOG = """\
 examples:
