@@ -1,5 +1,6 @@
 """Reads the bridge's settings from a ROS parameter file, without ROS."""
 
+import difflib
 import re
 from collections.abc import Iterator
 
@@ -35,7 +36,9 @@ def load_config(path: FilePath = "", profile: str = "", namespace: str = "") -> 
         group, dot, key = name.partition(".")
         if name in known:
             changes[group][key] = node.setting(groups[group].definitions()[key])
-        elif dot and group in groups and name not in _NAVIGATORS:  # else it is another node's
+        elif name in _NAVIGATORS or not dot:  # another node's
+            continue
+        elif group in groups or difflib.get_close_matches(name[:60], known, cutoff=0.88):
             raise InputError(f"{node.place}: {unknown_name('parameter', name[:60], known)}")
     try:
         updated = {name: group.updated(changes[name], name) for name, group in groups.items()}

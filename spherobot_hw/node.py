@@ -22,7 +22,7 @@ from spherobot_planners.nodes.codes import NoTransform
 from spherobot_planners.nodes.frames import Frames
 from spherobot_planners.nodes.settings import ProfileChoice
 from spherobot_planners.nodes.ticker import wall_timer
-from spherobot_planners.nodes.topics import best_effort, latched
+from spherobot_planners.nodes.topics import Inbox, best_effort, latched
 from spherobot_planners.robot.profile_file import load_profile
 from spherobot_planners.world.pose import Pose
 
@@ -50,8 +50,11 @@ class BridgeNode(StackNode):
             fixed = TFMessage(transforms=self.fixed_transforms)
             self.publisher(TFMessage, "/tf_static", latched()).publish(fixed)
         if config.board.enabled:
-            with_info: Any = self._on_command
-            self.subscribe(self._cmd_vel.kind, cmd_vel.TOPIC, with_info, best_effort())
+            # The board's thread takes the commands, so nothing else in this node can delay one.
+            self._commands = self.subscribe(
+                self._cmd_vel.kind, cmd_vel.TOPIC, lambda _: None, best_effort()
+            )
+            Inbox(self._commands)
             self.create_service(SetBool, "emergency_stop", self._on_emergency_stop)
             if config.odometry.use_gyro and not config.imu.enabled:
                 self.subscribe(Imu, "imu", self._on_imu, best_effort(10))
@@ -71,7 +74,7 @@ class BridgeNode(StackNode):
 
     def start(self) -> None:
         super().start()
-        self._runner = Runner(self._bridge, self._publish, self.device_time)
+        self._runner = Runner(self._bridge, self._publish, self.device_time, self._take_command)
 
     def close(self) -> None:
         super().close()
@@ -105,13 +108,16 @@ class BridgeNode(StackNode):
         if self.active and not self._bridge.board.problem:
             self._outputs.publish_battery(self._bridge.battery)
 
-    def _on_command(self, message: Any, info: dict[str, Any]) -> None:
-        if not self.active:
+    def _take_command(self) -> None:
+        with self._commands.handle:
+            taken = self._commands.handle.take_message(self._cmd_vel.kind, False)
+        if taken is None or not self.active:
             return
+        message, info = taken
         # A command ages from its arrival, however long this thread was busy, or from its stamp.
         age = time.time() - info["received_timestamp"] / 1e9 if info["received_timestamp"] else 0
         if hasattr(message, "header") and (stamp := messages.seconds(message.header.stamp)):
-            age = max(age, self.now() - stamp)
+            age = max(age, time.monotonic() + self._outputs.clock_offset() - stamp)
             if age > self._bridge.config.board.command_timeout:
                 self.warn(f"a command came {age:.1f} s after its stamp; check the clocks", "late")
         self._bridge.command(self._cmd_vel.velocity(message), time.monotonic() - max(age, 0.0))

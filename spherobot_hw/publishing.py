@@ -1,6 +1,7 @@
 """The bridge's outputs as ROS messages. Each message is made once and refilled, to save time."""
 
 import array
+import itertools
 import math
 import time
 from typing import Any
@@ -24,6 +25,7 @@ from spherobot_planners.nodes.messages import set_yaw
 LASER_FRAME, IMU_FRAME, RANGER_FRAME = "laser", "imu_link", "ultrasonic"
 _WHEELED_JOINTS = ["left_wheel_joint", "right_wheel_joint"]
 _PENDULUM_JOINTS = ["shell_joint", "lean_joint"]
+_MOTIONS_PER_JOINT_STATE = 5  # they only turn the wheels in RViz
 # Nominal variances, for filters that refuse zeros.
 _POSE_VARIANCE = (1e-2, 1e-2, 1e6, 1e6, 1e6, 1e-2)
 _TWIST_VARIANCE = (4e-4, 4e-4, 1e6, 1e6, 1e6, 1e-3)
@@ -34,7 +36,10 @@ class Publishers:
     """A device that is turned off gets no publisher, so that another driver can have its topic."""
 
     def __init__(self, node: StackNode, config: HardwareConfig) -> None:
-        self._node, self._config = node, config
+        self._config = config
+        clock = node.get_clock()
+        self._ros_time = (lambda: clock.now().nanoseconds / 1e9) if node.use_sim_time else time.time
+        self._motions = itertools.count()
         board, common = config.board.enabled, node.common
         self._out = {
             kind: node.publisher(kind, topic, depth)
@@ -80,9 +85,9 @@ class Publishers:
     def clock_offset(self) -> float:
         """ROS time less the drivers' steady time, which a correction of the date does not move."""
         while True:
-            before, ros = time.monotonic(), self._node.get_clock().now().nanoseconds
+            before, ros = time.monotonic(), self._ros_time()
             if time.monotonic() - before < 0.001:  # or the thread was put aside in between
-                return ros / 1e9 - before
+                return ros - before
 
     def publish(self, output: Output) -> None:
         if isinstance(output, Motion):
@@ -119,6 +124,8 @@ class Publishers:
         self._send(self._odometry, motion.time)
         if TFMessage in self._out:
             self._out[TFMessage].publish(self._tf)
+        if next(self._motions) % _MOTIONS_PER_JOINT_STATE:
+            return
         angles = motion.wheel_angles
         self._joints.position = (angles[0], motion.lean) if self._config.is_pendulum else angles
         self._joints.velocity = motion.wheel_speeds

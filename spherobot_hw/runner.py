@@ -28,8 +28,9 @@ class Runner:
         bridge: Bridge,
         consume: Callable[[Output], None],
         clock: Callable[[], float] = time.monotonic,
+        fetch_command: Callable[[], None] = lambda: None,
     ) -> None:
-        self._clock = clock
+        self._clock, self._fetch_command = clock, fetch_command
         self._bridge, self._consume, config = bridge, consume, bridge.config
         self._stopping = threading.Event()
         self._failure: BaseException | None = None
@@ -77,6 +78,7 @@ class Runner:
         line = self._bridge.board.line
         select.select([line] if line else [], [], [], _BOARD_PATIENCE)
         time.sleep(_FRAME_TIME)
+        self._fetch_command()
 
 
 def _every(period: float) -> Callable[[], None]:

@@ -18,6 +18,7 @@ _MAX_GAP = 0.03  # seconds without a sample, after which whole turns could be mi
 _MIN_SWEEP = math.radians(300)
 _MAX_TURN_TIME = 1.0
 _TIMING_WINDOW, _MIN_TIMING = 2.0, 0.2
+_NEARLY = 0.95
 _SAME_SURFACE = 1.1  # greatest ratio of two neighbouring ranges
 
 
@@ -68,14 +69,20 @@ class ScanBuilder:
         self._parser, self._clock = SampleParser(), ByteClock()
         self._parts: list[Samples] = []
         self._angle: float | None = None
+        self._unread, self._turn_due = b"", 0
 
     def feed(self, data: bytes, now: float) -> list[Scan]:
         if not data:
             return []
-        samples = self._parser.feed(data)
+        self._unread += data
+        received = self._parser.received + len(self._unread)
+        if received < self._turn_due:  # parsing costs by the call, not by the byte
+            self._clock.note(received, now)
+            return []
+        samples, self._unread = self._parser.feed(self._unread), b""
         if not len(samples.ends):
             return []
-        self._clock.note(self._parser.received, now)
+        self._clock.note(received, now)
         # Angles count on from the start of the turn in hand, which is the edge of the last beam.
         angles = samples.angles - self._step / 2
         before = angles[0] if self._angle is None else self._angle
@@ -90,10 +97,12 @@ class ScanBuilder:
             cut = int((angles >= math.tau).argmax())
             self._parts = [Samples(ends[cut:], angles[cut:] - math.tau, ranges[cut:])]
             self._angle -= math.tau
-            scans.append(self._scan(Samples(ends[:cut], angles[:cut], ranges[:cut])))
+            if scan := self._scan(Samples(ends[:cut], angles[:cut], ranges[:cut])):
+                self._turn_due = int(ends[cut] + _NEARLY * (ends[cut] - ends[0]))
+                scans.append(scan)
         if len(self._parts) > 1000:  # the head has stopped
             self._parts, self._angle = [], None
-        return [scan for scan in scans if scan is not None]
+        return scans
 
     def _scan(self, turn: Samples) -> Scan | None:
         within = turn.angles >= 0

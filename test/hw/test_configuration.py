@@ -57,6 +57,7 @@ def test_sections_apply_by_node_name_and_namespace(tmp_path):
     ("values", "message"),
     [
         ("motors.reverse_lft: true", "did you mean 'motors.reverse_left'"),
+        ("motor.top_speed: 1", "did you mean 'motors.top_speed'"),
         ("motors.top_speed: .nan", "top_speed"),
         ("motors.counts_per_turn: 100000", "counts a second"),
         ("battery.empty: 11.5", "must rise in that order"),
