@@ -67,9 +67,9 @@ class Maklink(GridPlanner):
         )
 
     def _route(self, source: End, target: End, cancel: CancelCheck | None) -> Route | None:
-        corridors = self._corridors(source, target, self._on_polygons)
+        corridors = self._corridors(source, target, self._on_polygons, cancel)
         if not corridors and self._on_polygons:  # rounded corners can close a gap of one cell
-            corridors = self._corridors(source, target, False)
+            corridors = self._corridors(source, target, False, cancel)
         if not corridors:
             return None
         self._trail = race(corridors, self.settings, self.world.resolution, self._effort)
@@ -88,7 +88,9 @@ class Maklink(GridPlanner):
             line += ends if has_margin else self._roadmap.smoothed([line[-1], *ends])[1:]
         return line
 
-    def _corridors(self, source: End, target: End, on_polygons: bool) -> list[Corridor]:
+    def _corridors(
+        self, source: End, target: End, on_polygons: bool, cancel: CancelCheck | None
+    ) -> list[Corridor]:
         network = self._network(on_polygons)
         inside = [
             end.point
@@ -96,7 +98,7 @@ class Maklink(GridPlanner):
             if (on_polygons or end.room >= self._roadmap.open_space) and network.holds(end.point)
         ]
         lanes = source.outward + target.inward + shortcut(self._roadmap, source, target)
-        searches = network.corridors(source.point, target.point, lanes, inside)
+        searches = network.corridors(source.point, target.point, lanes, inside, cancel)
         distinct: dict[bytes, Corridor] = {}
         for corridor in islice(searches, self.settings.corridors):
             distinct.setdefault(corridor.links.tobytes(), corridor)

@@ -8,6 +8,7 @@ import shapely
 from spherobot_planners.arrays import Floats, Indices, Mask
 from spherobot_planners.files.limits import check_cells
 from spherobot_planners.world.grid import MapSettings, OccupancyGrid
+from spherobot_planners.world.runs import numbered
 
 _USUAL_RESOLUTION = 0.025  # its diagonal is within the default safety margin
 _FEWEST_ACROSS, _MOST_CELLS = 200, 4_000_000
@@ -85,6 +86,5 @@ def _x_at(edges: Floats, y: np.ndarray, level_share: int) -> Floats:
 
 def _ranges(starts: Floats, stops: Floats) -> tuple[Indices, Indices]:
     """All whole numbers in many ranges: which range each is from, and the number."""
-    counts = np.maximum(stops - starts, 0).astype(np.intp)
-    which = np.repeat(np.arange(len(counts)), counts)
-    return which, np.arange(len(which)) + (starts.astype(np.intp) - counts.cumsum() + counts)[which]
+    which, places = numbered(np.maximum(stops - starts, 0).astype(np.intp))
+    return which, starts.astype(np.intp)[which] + places

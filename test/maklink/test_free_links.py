@@ -41,5 +41,5 @@ def test_outlines_of_cells_join_exactly_the_centres_that_steps_join(seed):
     regions, _ = ndimage.label(free)
     for a, b in rng.choice(np.argwhere(free), (6, 2)):
         ends = (tuple((cell[::-1] + 0.5).tolist()) for cell in (a, b))
-        corridor = next(network.corridors(*ends, [], []), None)
+        corridor = next(network.corridors(*ends, [], [], None), None)
         assert (corridor is not None) == (regions[tuple(a)] == regions[tuple(b)])

@@ -26,6 +26,7 @@ cdef enum:
     FRAME = 4  # the first vertices are the corners of a box round all others
     BLOCKED = -1
     UNNUMBERED = -2
+    MOST_TRIANGLES = 24  # in a cell, as a search takes time by the square of a cell's links
 
 
 cdef inline int after(int edge) noexcept nogil:
@@ -34,6 +35,12 @@ cdef inline int after(int edge) noexcept nogil:
 
 cdef inline int before(int edge) noexcept nogil:
     return edge + 2 if edge % 3 == 0 else edge - 1
+
+
+cdef inline int root(vector[int]& parents, int member) noexcept nogil:
+    while parents[member] != member:
+        member = parents[member]
+    return member
 
 
 cdef inline int side(Vertex a, Vertex b, Vertex c) noexcept nogil:
@@ -272,9 +279,12 @@ cdef class Cells:
         """Drop each link, longest first, whose two cells are convex together (Hertel-Mehlhorn)."""
         cdef vector[pair[int64_t, int]] by_length
         cdef pair[int64_t, int] entry
-        cdef vector[int] ahead, behind, links
-        cdef int edge, other
+        cdef vector[int] ahead, behind, links, parents, sizes
+        cdef int edge, other, here, there
         cdef Vertex a, b
+        sizes.assign(self.cell_of.size(), 1)
+        for here in range(<int>self.cell_of.size()):
+            parents.push_back(here)
         for edge in range(<int>self.origin.size()):
             ahead.push_back(after(edge))
             behind.push_back(before(edge))
@@ -288,12 +298,16 @@ cdef class Cells:
         sort(by_length.begin(), by_length.end())
         for entry in by_length:
             edge, other = entry.second, self.twin[entry.second]
-            if self.is_reflex(behind[edge], ahead[other]) or (
-                self.is_reflex(behind[other], ahead[edge])
+            here, there = root(parents, edge // 3), root(parents, other // 3)
+            if (
+                sizes[here] + sizes[there] > MOST_TRIANGLES
+                or self.is_reflex(behind[edge], ahead[other])
+                or self.is_reflex(behind[other], ahead[edge])
             ):
                 links.push_back(edge)
                 self.is_wall[edge] = self.is_wall[other] = True
             else:
+                parents[there], sizes[here] = here, sizes[here] + sizes[there]
                 ahead[behind[edge]], behind[ahead[other]] = ahead[other], behind[edge]
                 ahead[behind[other]], behind[ahead[edge]] = ahead[edge], behind[other]
         for edge in range(<int>self.cell_of.size()):

@@ -9,6 +9,9 @@ from libcpp.vector cimport vector
 
 ctypedef pair[double, int] Entry
 
+cdef enum:
+    NODES_BETWEEN_CHECKS = 20000
+
 cdef struct Lane:
     int end
     double penalty
@@ -48,15 +51,22 @@ cdef class Graph:
             for i in range(lanes.shape[0]):
                 self.lanes[lanes[i, 0]].push_back(Lane(lanes[i, 1], penalties[i]))
 
-    def cheapest(self, int start, int goal, double toll):
+    def cheapest(self, int start, int goal, double toll, check_cancel):
         """The nodes of the cheapest way, none if there is no way, and the penalty of its lanes.
 
         Afterwards, crossing a cell on that way costs `toll` times as much as before.
         """
         cdef double penalty = 0
         cdef int node = goal, cell = -1
-        with nogil:
-            self.spread(start, goal)
+        cdef bint finished = False
+        self.frontier = priority_queue[Entry]()
+        self.costs.assign(self.points.shape[0], INFINITY)
+        self.costs[start], self.steps[start] = 0, Step(start, -1, 0)
+        self.frontier.push(Entry(0, start))
+        while not finished:
+            check_cancel()
+            with nogil:
+                finished = self.spread(goal)
         if self.costs[goal] == INFINITY:
             return [], penalty
         nodes = [goal]
@@ -70,20 +80,19 @@ cdef class Graph:
         nodes.reverse()
         return nodes, penalty
 
-    cdef int spread(self, int start, int goal) except -1 nogil:
+    cdef int spread(self, int goal) except -1 nogil:
+        """Search on for a while; 1 if that ended the search."""
         cdef Entry entry
         cdef Lane lane
-        cdef int node, other, cell, k
-        self.frontier = priority_queue[Entry]()
-        self.costs.assign(self.points.shape[0], INFINITY)
-        self.costs[start], self.steps[start] = 0, Step(start, -1, 0)
-        self.frontier.push(Entry(0, start))
-        while not self.frontier.empty():
+        cdef int node, other, cell, k, _
+        for _ in range(NODES_BETWEEN_CHECKS):
+            if self.frontier.empty():
+                return 1
             entry = self.frontier.top()
             self.frontier.pop()
             node = entry.second
             if node == goal:
-                break
+                return 1
             if -entry.first > self.costs[node]:
                 continue
             for k in range(2):

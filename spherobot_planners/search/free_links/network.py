@@ -1,20 +1,22 @@
 """Free links that cut free space into convex cells, and the corridors through them. In cells."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby, pairwise
+from itertools import count, groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from spherobot_planners.arrays import Floats, Indices, Mask, Point
+from spherobot_planners.arrays import CancelCheck, Floats, Indices, Mask, Point
 from spherobot_planners.search.free_links._cells import Cells
 from spherobot_planners.search.free_links._dijkstra import Graph
 from spherobot_planners.search.free_links.outlines import Outlines
+from spherobot_planners.search.planner import stop_if_cancelled
 from spherobot_planners.search.roadmap import Link
+from spherobot_planners.world.runs import numbered
 
-_TOLL = 1.15  # on the cells of a corridor that has been found, so that the next differs
+_TOLL = 0.1  # on the cells of the first corridor, so that the next differs; it grows with each
 _ANCHORS_ACROSS = 48
-_LEAST_ANCHOR_GAP = 4  # cells
+_LEAST_ANCHOR_GAP, _LEAST_STATION_GAP = 4, 1  # cells
 
 
 class Corridor(NamedTuple):
@@ -37,11 +39,12 @@ class Network:
         self._cells = Cells(corners, walls)
         self.links = outlines.in_cells(corners)[self._cells.links[:, :2]].reshape(-1, 4)
 
-        shares = ((np.arange(stations) + 0.5) / stations)[:, None]
-        starts, ends = self.links[:, None, :2], self.links[:, None, 2:]
-        self._stations = stations
-        self._points = (starts + shares * (ends - starts)).reshape(-1, 2)
-        self._sides = np.repeat(self._cells.links[:, 2:], stations, axis=0)
+        starts, runs = self.links[:, :2], self.links[:, 2:] - self.links[:, :2]
+        counts = np.clip(np.hypot(*runs.T) // _LEAST_STATION_GAP, 1, stations).astype(np.intp)
+        link, places = numbered(counts)
+        self._link_of = link
+        self._points = starts[link] + ((places + 0.5) / counts[link])[:, None] * runs[link]
+        self._sides = self._cells.links[link, 2:]
 
         # As complex numbers, points can be sorted and searched.
         self._knots, pairs = np.unique(_as_complex(lanes[:, :4]), return_inverse=True)
@@ -59,7 +62,12 @@ class Network:
         return bool(self._holding(np.array([point]))[0] >= 0)
 
     def corridors(
-        self, start: Point, goal: Point, lanes: Sequence[Link], inside: Sequence[Point]
+        self,
+        start: Point,
+        goal: Point,
+        lanes: Sequence[Link],
+        inside: Sequence[Point],
+        cancel: CancelCheck | None,
     ) -> Iterator[Corridor]:
         """The cheapest corridor by the links' stations, then others without end. They may repeat.
 
@@ -67,12 +75,13 @@ class Network:
         The points `inside` need none: they have the margin, and lie in a cell.
         """
         graph, points, first, last = self._graph(start, goal, list(lanes), set(inside))
-        on_links = len(self.links) * self._stations
-        while True:
-            nodes, penalty = graph.cheapest(first, last, _TOLL)
+        on_links = len(self._link_of)
+        for found in count(1):
+            toll = 1 + _TOLL * found
+            nodes, penalty = graph.cheapest(first, last, toll, lambda: stop_if_cancelled(cancel))
             if not nodes:
                 return
-            crossed = groupby(n // self._stations if n < on_links else -n - 1 for n in nodes)
+            crossed = groupby(self._link_of[n] if n < on_links else -n - 1 for n in nodes)
             links = [self.links[n] if n >= 0 else np.tile(points[-n - 1], 2) for n, _ in crossed]
             yield Corridor(np.array(links), penalty)
 
@@ -145,8 +154,7 @@ def _corners_and_walls(outlines: Outlines, gap: int) -> tuple[Indices, Indices]:
         return np.empty((0, 2), np.intp), np.empty((0, 2), np.intp)
     runs = starts[_successors(rings)] - starts
     counts = np.where(runs.all(axis=1), 1, np.maximum(np.abs(runs).sum(axis=1) // gap, 1))
-    wall = np.repeat(np.arange(len(starts)), counts)
-    steps = np.arange(len(wall)) - (counts.cumsum() - counts)[wall]
+    wall, steps = numbered(counts)
     corners = starts[wall] + np.sign(runs)[wall] * (steps * gap)[:, None]
     _, firsts, numbers = np.unique(corners @ (2**31, 1), return_index=True, return_inverse=True)
     # Ever denser samples along the rings: each point is near the last, and few flips follow it.

@@ -53,6 +53,9 @@ def outlines_of_polygons(space: "shapely.Geometry", size: int, clearance: float)
         shapely.transform(space, lambda points: points * scale),
         -distance,
         quad_segs=math.ceil(math.pi / 2 / step),
+        # Round a corner, a point needs no arc, whose every chord would take a link.
+        join_style="mitre" if clearance < _ARC_ERROR / 5 else "round",
+        mitre_limit=5,
     )
     rings = []
     for part in shapely.get_parts(shapely.set_precision(shrunk, 1.0)):
