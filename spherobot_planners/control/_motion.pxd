@@ -42,7 +42,7 @@ cdef inline void accelerate(
 cdef inline void advance(Body* body, double speed, double yaw_rate, double dt) noexcept nogil:
     """Move along an arc. A rational rotation keeps the heading at unit length with no sine."""
     cdef double quarter = 0.25 * yaw_rate * dt
-    cdef double tangent = quarter * (1 + quarter * quarter / 3)
+    cdef double tangent = quarter * (1 + quarter * quarter * (1.0 / 3))
     cdef double scale = 1 / (1 + tangent * tangent)
     cdef double cos = (1 - tangent * tangent) * scale, sin = 2 * tangent * scale
     cdef double mid_cos = body.cos * cos - body.sin * sin, mid_sin = body.sin * cos + body.cos * sin

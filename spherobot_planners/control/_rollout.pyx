@@ -139,7 +139,9 @@ cdef class Rollouts:
         cdef int i
         cdef Rollout* one
         for i in range(count):
-            self.look(&batch[i], plans[i].offset)
+            # While it holds its command, the aim only adds a small cost and can be a little old.
+            if step % 3 == 0 or step * self.dt >= plans[i].hold:
+                self.look(&batch[i], plans[i].offset)
         for i in range(count):
             one = &batch[i]
             if not one.stuck:
@@ -153,7 +155,8 @@ cdef class Rollouts:
             if not batch[i].stuck:
                 self.meet_obstacles(&batch[i])
         for i in range(count):
-            self.locate(&batch[i])
+            if batch[i].body.speed != 0 or batch[i].before.speed != 0:
+                self.locate(&batch[i])
             batch[i].total += batch[i].spent + self.left_to_do(&batch[i])
         self.meet_movers(batch, count, (step + 1) * self.dt)
 
@@ -203,11 +206,12 @@ cdef class Rollouts:
             one.spent += COLLISION * (1 + fabs(one.body.speed))
             one.body, one.stuck = one.before, True
             one.body.speed = 0
-        cdef double stride = fabs(one.body.speed) * self.dt
-        cdef double closeness = 1 - max(one.gap, 0.0) * self.per_reach
-        one.spent += CLOSENESS * stride * closeness * closeness
+        cdef double closeness
+        if one.gap < self.field.reach:
+            closeness = 1 - max(one.gap, 0.0) * self.per_reach
+            one.spent += CLOSENESS * fabs(one.body.speed) * self.dt * closeness * closeness
         if one.body.speed < 0:
-            one.spent += REVERSING * stride
+            one.spent -= REVERSING * one.body.speed * self.dt
         one.total += OVERSPEED * max(fabs(one.body.speed) - one.limit, 0.0)
 
     cdef inline void locate(self, Rollout* one) noexcept nogil:
