@@ -147,6 +147,19 @@ def curvature() -> Iterator[Row]:
         yield [name, f"{np.median(added):+.1f}", f"{max(added):+.1f}", sum(np.abs(added) > 10)]
 
 
+def any_angle() -> Iterator[Row]:
+    """The energy of smooth_astar's path over that of energy_astar's, both on the surface."""
+    for name, terrain in real_terrains():
+        thrifty, smooth = (make_planner(kind, terrain) for kind in ("energy_astar", "smooth_astar"))
+        added = []
+        for ends in islice(pairs(terrain, max(terrain.heights.shape) / 4), PAIRS):
+            with suppress(PlanningError):
+                ours = thrifty.surface_energy(thrifty.plan(*ends).points)
+                added.append(100 * (smooth.plan(*ends).energy / ours - 1))
+        spread = " / ".join(f"{value:+.1f}" for value in np.percentile(added, [10, 50, 90]))
+        yield [name, len(added), spread]
+
+
 TABLES = {
     "savings": (savings, ["terrain", "energy saved, %", "length added, %", "means, %"]),
     "speed": (
@@ -154,6 +167,7 @@ TABLES = {
         ["hills", "preparing, ms", "query, ms", "scipy, ms", "ratio", "peak MB", "cost error"],
     ),
     "metering": (metering, ["terrain", "arrived", "metres", "over path, %", "over estimate, %"]),
+    "any_angle": (any_angle, ["terrain", "pairs", "smooth_astar's energy, %"]),
     "curvature": (curvature, ["terrain", "median, %", "most, %", "pairs over 10 %"]),
 }
 

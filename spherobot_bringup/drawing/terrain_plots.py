@@ -36,7 +36,7 @@ def terrain_figure(
     ground = relief_picture(terrain, planner.max_slope)
     bounds = picture.view_bounds(ground.corners)
     width, height = bounds[1] - bounds[0]
-    map_inches = float(np.clip(8 * width / height, 4.5, 10))
+    map_inches = float(np.clip(8 * width / height, 6, 10))
     figure = Figure(figsize=(map_inches + 5, 8.5), layout="constrained")
     figure.suptitle(printable(title), x=0.01, ha="left", fontweight="bold")
     halves = figure.add_gridspec(1, 2, width_ratios=(map_inches, 5))
@@ -93,8 +93,8 @@ def _explain_relief(axes: Axes, terrain: Terrain, max_slope: float) -> None:
         ncols=2,
         frameon=False,
         labelspacing=0.9,
-        loc="lower left",
-        bbox_to_anchor=(0, 1.01),
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1.01),
     )
 
 
@@ -117,5 +117,5 @@ def _draw_trade(axes: Axes, trade: Mapping[float, TerrainPath], route: TerrainPa
         place = lengths[first], energies[first]
         axes.annotate(text, place, (6, 5), textcoords="offset points", size=9)
     axes.margins(0.2)
-    axes.set_title("best route by energy_weight", loc="right", size=10)
+    axes.set_title("energy_astar by its weight", loc="right", size=10)
     axes.set(xlabel="length (m)", ylabel="energy (J)")
