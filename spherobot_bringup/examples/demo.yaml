@@ -1,5 +1,7 @@
 # Six errands in the lab. Metres and radians; paths are relative to this file.
-map: lab.yaml
+map: lab.yaml            # what the robot knows
+world: lab_today.yaml    # what is really there
+movers: people.csv       # three people who never give way
 robot: {profile: wheeled, radius: 0.2, max_speed: 1.0}
 start: [11.0, 4.8, 0.0]
 goals:
