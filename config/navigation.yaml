@@ -254,11 +254,11 @@
     # Longest wait for the planner. (0.1 to 3600 s)
     planning_timeout: 30.0
     # Recoveries at one place before giving up. (0 to 99)
-    max_recoveries: 4
+    max_recoveries: 6
     # Turns to a much longer route at one place. (0 to 1000)
     max_detours: 12
-    # Length of the waiting recovery. (0 to 600 s)
-    wait_time: 3.0
+    # Longest wait in one recovery. (0 to 600 s)
+    wait_time: 6.0
     # Length of the backing recovery. (0 to 5 m)
     backup_distance: 0.3
     # End the mission at the first missed goal.

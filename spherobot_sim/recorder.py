@@ -60,7 +60,7 @@ class Recorder:
         energy = EnergyUse(np.array(self._used), report.planned_energy, report.needed_energy)
         return RunResult(
             status=report.status,
-            reason=str(report.error or ""),
+            reason=_reason(report),
             order=report.order,
             arrivals=report.arrivals,
             missed=sorted(report.missed, key=lambda miss: miss.goal),
@@ -81,3 +81,9 @@ class Recorder:
 
 def _unless_empty(frames: list[TimedPath]) -> list[TimedPath]:
     return frames if any(len(frame.points) for frame in frames) else []
+
+
+def _reason(report: Report) -> str:
+    if len({miss.reason for miss in report.missed}) > 1:
+        return f"{len(report.missed)} goals were missed; one cause: {report.error}"
+    return str(report.error or "")

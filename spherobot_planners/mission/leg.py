@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from spherobot_planners.arrays import Floats, Point
@@ -44,7 +45,7 @@ class Leg:
         self.passed = 0
         """How many of the goals are behind the robot."""
         self._state: Callable[[], None] = self._plan
-        self._time = self._since = self._check_at = self._look_at = 0.0
+        self._time = self._since = self._check_at = self._look_at = self._wait_until = 0.0
         self._look_period = _FIRST_LOOK
         self._position: Point = (0.0, 0.0)
         self._job: Job[Any] | None = None
@@ -106,8 +107,15 @@ class Leg:
                 self._ask(self._planning.is_clear(self._course.ahead()), self._checked)
 
     def _wait(self) -> None:
-        if self._time - self._since >= self._settings.wait_time:
+        if self._time >= self._wait_until:
             self._plan()
+
+    def _wait_for_a_way(self) -> None:
+        if self._job is None and self._time >= self._wait_until:
+            self._plan()
+        elif self._job is None and self._time >= self._check_at:
+            self._check_at = self._time + 2 * self._settings.replan_period
+            self._ask_route(self._adopt_if_open)
 
     def _back_up(self) -> None:
         # Whether there was room or not, the next plan starts from where the robot is.
@@ -140,6 +148,10 @@ class Leg:
             self._look_period = min(2 * self._look_period, _RAREST_LOOK)
             self._look_at = self._time + self._look_period
             self._ask_route(self._adopt_if_shorter)
+
+    def _adopt_if_open(self, job: Job[Route]) -> None:
+        with suppress(Obstructed):
+            self._adopt(job)
 
     def _adopt_if_shorter(self, job: Job[Route]) -> None:
         try:
@@ -195,18 +207,19 @@ class Leg:
         if attempt > self._settings.max_recoveries:
             raise trouble
         self._report.recoveries += 1
-        self._since = self._time
+        self._wait_until = self._time + self._settings.wait_time
+        obstructed = isinstance(trouble, Obstructed)
         if attempt == 3 and not self._forgot:
             # What blocks another way may have gone while out of sight.
             self._forgot = True
             self._driving.forget_obstacles()
-        if attempt % 2 == 0 and self._settings.backup_distance:
+        if (attempt == 2 if obstructed else attempt % 2 == 1) and self._settings.backup_distance:
             self._report.tell(self._time, f"{trouble}; backing up")
             self._driving.back_up(self._settings.backup_distance)
             self._state = self._back_up
         else:
             self._report.tell(self._time, f"{trouble}; waiting")
-            self._state = self._wait
+            self._state = self._wait_for_a_way if obstructed else self._wait
 
     def _count(self, places: list[Point]) -> int:
         """Add this place to `places`, and say how many of them are about here."""

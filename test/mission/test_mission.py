@@ -115,10 +115,11 @@ def test_with_every_door_closed_the_robot_recovers_and_then_says_why_it_gives_up
 
 
 def test_the_robot_waits_for_a_doorway_to_clear():
-    movers = Movers([0, 7], "cart", 5.1, 1.5, 0.3)
+    movers = Movers([0, 25], "cart", 5.1, 1.5, 0.3)
     grid = room(boxes=[*TWO_DOORS, FAR_DOOR])
     result = run_scenario(scenario((3, 1.5), [(7, 1.5)], grid, movers=movers))
     assert (result.status, result.contacts) == ("succeeded", [])
+    assert result.time_s < 25 + 7
 
 
 def test_an_unmapped_wall_before_a_near_goal_is_driven_round():
