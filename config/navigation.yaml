@@ -209,7 +209,7 @@
     regional.smoothing: true
     # A map with more free cells is coarsened to about this many. (100 to 1000000)
     regional.most_nodes: 2500
-    # Side of a region, in robot widths; in cells where those are larger. (2 to 1000)
+    # Least side of a region, in robot widths, or cells if those are larger. (2 to 1000)
     regional.region_size: 6
     # Least relative Hamming complexity of a region that is left to the ants. (0 to 1)
     regional.complexity_threshold: 0.1

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.control.course import Course
 from spherobot_planners.errors import (
@@ -24,7 +26,7 @@ from spherobot_planners.world.pose import Goal
 HANDOVER = 1.0
 """Seconds for which the robot keeps to an old route while a new one is planned."""
 _ONE_PLACE = 1.5
-_ASTRAY = 1.5
+_OFF_ROUTE, _ASTRAY = 0.3, 1.5
 _VIA_REACH = 0.25
 _FIRST_LOOK, _RAREST_LOOK = 1.0, 8.0  # seconds between searches for a shorter route
 
@@ -101,10 +103,13 @@ class Leg:
             self.passed = len(self._goals)
         elif self._job is None and self._time >= self._check_at:
             self._check_at = self._time + self._settings.replan_period
-            if math.dist(self._position, self._course.beside()) > _ASTRAY:
+            aside, ahead = math.dist(self._position, self._course.beside()), self._course.ahead()
+            if aside > _ASTRAY:
                 self._plan()
             else:
-                self._ask(self._planning.is_clear(self._course.ahead()), self._checked)
+                # After a swerve or an overshoot, the way back to the route must be clear too.
+                way = np.vstack([self._position, ahead]) if aside > _OFF_ROUTE else ahead
+                self._ask(self._planning.is_clear(way), self._checked)
 
     def _wait(self) -> None:
         if self._time >= self._wait_until:

@@ -128,6 +128,15 @@ def test_an_unmapped_wall_before_a_near_goal_is_driven_round():
     assert (result.status, result.contacts) == ("succeeded", [])
 
 
+def test_a_robot_that_ends_up_across_a_wall_from_its_route_plans_again_at_once():
+    rig = Rig((1, 3, 0), room(boxes=[(2, 3.4, 7, 3.5)]))
+    report = begin(rig, (9, 3))
+    rig.wait(2)
+    rig.robot.place(rig.robot.pose._replace(y=3.9))
+    rig.wait(0.3)
+    assert report.route[0, 1] > 3.5
+
+
 def test_of_two_equal_routes_the_first_is_kept():
     grid = room(boxes=[(4, 1.5, 6, 4.5)])
     result = run_scenario(scenario((1, 3, math.pi), [(9, 3)], grid))
