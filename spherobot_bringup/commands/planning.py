@@ -30,7 +30,7 @@ def add_map_and_start(parser: argparse.ArgumentParser) -> None:
         "map",
         type=Path,
         metavar="MAP",
-        help="a map_server YAML file, a Moving AI .map or a terrain",
+        help="a map_server YAML file, a Moving AI .map, polygons or a terrain",
     )
     add("--start", type=values.point, required=True, metavar="X,Y", help="where the robot is")
 
