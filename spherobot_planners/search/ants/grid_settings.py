@@ -11,7 +11,7 @@ S = TypeVar("S", bound="GridColonySettings")
 
 _PLAIN = {
     "heuristic": "goal",
-    "heuristic_weight": 7.0,
+    "heuristic_weight": 15.0,
     "bend_suppression": False,
     "retraction": False,
     "deposit": "all",
