@@ -27,6 +27,7 @@ HANDOVER = 1.0
 """Seconds for which the robot keeps to an old route while a new one is planned."""
 _ONE_PLACE = 1.5
 _OFF_ROUTE, _ASTRAY = 0.3, 1.5
+_HALTED = 0.005  # metres between two checks
 _VIA_REACH = 0.25
 _FIRST_LOOK, _RAREST_LOOK = 1.0, 8.0  # seconds between searches for a shorter route
 
@@ -50,6 +51,7 @@ class Leg:
         self._time = self._since = self._check_at = self._look_at = self._wait_until = 0.0
         self._look_period = _FIRST_LOOK
         self._position: Point = (0.0, 0.0)
+        self._checked_from = self._position
         self._job: Job[Any] | None = None
         self._on_answer: Callable[[Job[Any]], None] = self._adopt
         self._course: Course | None = None
@@ -104,7 +106,9 @@ class Leg:
         elif self._job is None and self._time >= self._check_at:
             self._check_at = self._time + self._settings.replan_period
             aside, ahead = math.dist(self._position, self._course.beside()), self._course.ahead()
-            if aside > _ASTRAY:
+            halted = math.dist(self._position, self._checked_from) < _HALTED
+            self._checked_from = self._position
+            if aside > (_OFF_ROUTE / 3 if halted and self._report.remaining > 1 else _ASTRAY):
                 self._plan()
             else:
                 # After a swerve or an overshoot, the way back to the route must be clear too.
