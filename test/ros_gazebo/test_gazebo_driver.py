@@ -81,12 +81,13 @@ def test_a_goal_is_reached_through_the_bridges_topics(tmp_path):
     with Stack(nodes, tmp_path) as stack:
         gazebo = Bridged(stack)
         poses = stack.record(PoseWithCovarianceStamped, "amcl_pose", LATCHED)
-        assert stack.state("amcl") == stack.state("bt_navigator") == "active"
+        stack.wait(lambda: poses and "active" in stack.log("bt_navigator"))
         goal = stack.send(NavigateToPose, "navigate_to_pose", pose=pose(12.5, 5.5))
         assert goal.ending == (SUCCEEDED, 0), goal.result.error_msg
         assert math.dist(gazebo.robot.pose.point, (12.5, 5.5)) < 0.2
         stack.wait(lambda: math.dist(xy(poses[-1].pose), gazebo.robot.pose.point) < 0.01)
         assert not gazebo.robot.contacts
+        assert stack.state("amcl") == "active"
 
 
 def test_the_pendulum_leans_into_a_turn_and_stops_on_silence_or_ctrl_c(tmp_path):
