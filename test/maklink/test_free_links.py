@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy import ndimage
 
@@ -33,6 +33,7 @@ def test_the_links_cut_free_space_into_convex_cells(seed):
 
 
 @given(seeds)
+@example(358)  # an end lies exactly on a slanting wall
 def test_outlines_of_cells_join_exactly_the_centres_that_steps_join(seed):
     rng = np.random.default_rng(seed)
     noise = ndimage.uniform_filter(rng.random(rng.integers(2, 50, 2)), rng.integers(1, 7))

@@ -109,8 +109,17 @@ cdef class Cells:
         with nogil:
             for i in range(points.shape[0]):
                 edge = self.walk(edge, Vertex(points[i, 0], points[i, 1]))
-                cells[i] = self.cell_of[edge // 3]
+                cells[i] = self.cell_at(edge, Vertex(points[i, 0], points[i, 1]))
         return found
+
+    cdef int cell_at(self, int edge, Vertex point) noexcept nogil:
+        """The same from whichever side a walk arrives: a wall counts as free, a corner not."""
+        cdef int cell = self.cell_of[edge // 3], touched = 0, _
+        for _ in range(3):
+            if side(self.tail(edge), self.tail(after(edge)), point) == 0:
+                cell, touched = max(cell, self.cell_of[self.twin[edge] // 3]), touched + 1
+            edge = after(edge)
+        return cell if touched < 2 else BLOCKED
 
     cdef inline Vertex tail(self, int edge) noexcept nogil:
         return self.vertices[self.origin[edge]]

@@ -59,6 +59,10 @@ cdef inline double turn(Corner a, Corner b, Corner c) noexcept nogil:
     return <double>(b.x - a.x) * (c.y - a.y) - <double>(b.y - a.y) * (c.x - a.x)
 
 
+cdef inline bint coincide(Corner a, Corner b) noexcept nogil:
+    return a.x == b.x and a.y == b.y
+
+
 cdef inline double offset(Corner a, Corner c, Corner b) noexcept nogil:
     """The distance from b to the segment from a to c."""
     cdef double dx = c.x - a.x, dy = c.y - a.y, x = b.x - a.x, y = b.y - a.y
@@ -97,7 +101,7 @@ cdef bint can_cut(
 ) noexcept nogil:
     """Only a shallow pocket of free space is cut off, so no door closes and no wall shrinks."""
     cdef Corner b = corners[index], a = corners[b.before], c = corners[b.after]
-    if turn(a, b, c) < 0 or (a.x == c.x and a.y == c.y):
+    if turn(a, b, c) < 0 or coincide(a, b) or coincide(b, c) or coincide(a, c):
         return False
     cdef int i = b.before
     while i != b.after:
