@@ -73,7 +73,7 @@ cdef class Colony:
         self.shortcuts, self.splicing = settings.shortcuts, settings.splicing
         self.generator.state = seed
         self.pheromone = np.ones(len(estimates))
-        self.memory.assign(len(network.starts), Memory(0, -1, 0, 0))
+        self.memory.resize(len(network.starts))  # zeroed
         self.weights.resize(np.diff(network.starts).max() + 1)
         self.best_score = Score(INFINITY, 0)
 
