@@ -4,6 +4,11 @@ ROS_VENV ?= $(VENV)-ros
 BIN := $(VENV)/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 KERNEL_SOURCES := $(shell find spherobot_* -name '*.pyx' -o -name '*.pxd')
+FIRMWARE_TOOLS := arduino-core-avr arduino-builder gcc-avr avr-libc libsimavr-dev libelf-dev pkg-config
+ROS_TOOLS := cmake ninja-build
+GAZEBO_CHECKERS := liburdfdom-tools libsdformat-dev ignition-tools
+CAN_COMPILE := import ensurepip, os, shutil, sysconfig; \
+  assert shutil.which("g++") and os.path.exists(sysconfig.get_path("include") + "/Python.h")
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 
 .PHONY: demo test lint kernels test-setup system-packages ros-env clean
@@ -24,14 +29,15 @@ kernels: $(VENV)/.kernels
 
 test-setup: ros-env kernels $(VENV)/.tools
 
-system-packages:
-	@test/install_system_packages.sh $(EXTRA_PACKAGES)
+system-packages: | $(VENV)/.created
+	@.ci/install_packages $(FIRMWARE_TOOLS) $(ROS_TOOLS) $(GAZEBO_CHECKERS) $(EXTRA_PACKAGES)
 
 ros-env: system-packages $(VENV)/.created
 	@$(BIN)/python test/ros_env/build.py $(ROS_VENV)
 
 # An installed ROS needs the system's Python libraries.
 $(VENV)/.created:
+	@$(PYTHON) -c '$(CAN_COMPILE)' 2>/dev/null || .ci/install_packages g++ python3-dev python3-venv
 	$(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) $(VENV)
 	@touch $(VENV)/COLCON_IGNORE $@
 

@@ -6,6 +6,7 @@
   <maintainer email="maintainers@spherobot.invalid">Spherobot contributors</maintainer>
   <license>MIT</license>
 
+  <build_depend>build-essential</build_depend>
   <build_depend>cython3</build_depend>
   <build_depend>python3-dev</build_depend>
   <build_depend>python3-setuptools</build_depend>

@@ -148,7 +148,7 @@ def _geotiff(path: Path) -> Raster:
             values = _real(file.read(1), path).astype(np.float64)
             values[file.read_masks(1) == 0] = np.nan
             return _georeferenced(Raster(values), file, path)
-    except (rasterio.errors.RasterioError, rasterio.errors.CRSError) as error:
+    except (rasterio.errors.RasterioError, rasterio.errors.CRSError, OSError) as error:
         raise InputError(f"{path}: the GeoTIFF is damaged: {error.__cause__ or error}") from None
 
 

@@ -1,0 +1,83 @@
+"""docs/settings.md is written from the settings' definitions. Run this file to write it again."""
+
+import math
+from pathlib import Path
+
+from spherobot_planners.control.settings import ControllerSettings
+from spherobot_planners.mission.settings import MissionSettings
+from spherobot_planners.robot.profile import PROFILES, RobotProfile
+from spherobot_planners.search.planner import PlannerSettings
+from spherobot_planners.search.registry import BUILT_IN, planner_class
+from spherobot_planners.tour.budget import BatterySettings
+from spherobot_planners.world.grid import MapSettings
+from spherobot_sim.scenario import LidarSettings, RunSettings
+
+PAGE = Path(__file__).parent.parent / "docs" / "settings.md"
+INTRODUCTION = """# Settings
+
+Each heading says where the settings go in a [scenario](file-formats.md). Planner settings are also
+keywords of `make_planner` and `--option NAME=VALUE` on the command line. The ROS parameters are in
+[`config/navigation.yaml`](../config/navigation.yaml), and the hardware's on [its page](hardware.md).
+"""
+
+
+def shown(value):
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str) else f"{value:.10g}"
+
+
+def allowed(definition):
+    if definition.choices or not math.isfinite(definition.low):
+        return ", ".join(definition.choices)
+    return f"{shown(definition.low)} to {shown(definition.high)}"
+
+
+def section(heading, definitions, note=""):
+    rows = [
+        f"| `{name}` | {shown(d.default)} {d.unit}".rstrip()
+        + f" | {allowed(d)} | {d.description} |"
+        for name, d in definitions.items()
+    ]
+    table = ["| Setting | Default | Allowed | Meaning |", "| --- | --- | --- | --- |", *rows]
+    return "\n".join([f"## {heading}", "", *([note, ""] if note else []), *table, ""])
+
+
+def page():
+    pendulum = ", ".join(
+        f"`{name}` {shown(getattr(PROFILES['pendulum'], name))}"
+        for name, definition in RobotProfile.definitions().items()
+        if getattr(PROFILES["pendulum"], name) != definition.default
+    )
+    common = PlannerSettings.definitions()
+    sections = [
+        section("Top level", RunSettings.definitions() | MapSettings.definitions()),
+        section(
+            "`robot`",
+            RobotProfile.definitions(),
+            f"The defaults are the `wheeled` profile. `pendulum` has {pendulum}.",
+        ),
+        section("`controller`", ControllerSettings.definitions()),
+        section("`mission`", MissionSettings.definitions()),
+        section("`lidar`", LidarSettings.definitions()),
+        section("`battery`", BatterySettings.definitions()),
+        section(
+            "`planner`: every planner",
+            common,
+            "In a mission, `robot_radius` is the robot's plus 5 mm, and `goal_tolerance` is half "
+            "the controller's.",
+        ),
+    ]
+    for planner in sorted(BUILT_IN):
+        definitions = planner_class(planner).settings_class.definitions()
+        if own := {name: d for name, d in definitions.items() if common.get(name) != d}:
+            sections.append(section(f"`planner`: `{planner}`", own))
+    return "\n".join([INTRODUCTION, *sections])
+
+
+def test_the_page_gives_every_setting_as_it_is_defined():
+    assert PAGE.read_text() == page(), "run: python test/test_settings_page.py"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page())
