@@ -54,17 +54,17 @@ class Maklink(GridPlanner):
     def is_clear(self, points: ArrayLike) -> bool:
         if super().is_clear(points):
             return True
-        route, radius = as_points(points), self.settings.robot_radius
+        route, radius = as_points(points), self.settings.robot_radius / self.world.resolution
         if not self._on_polygons or not self.world.contains(route).all():
             return False
         space, cells = self._exact_space(), self.world.to_cells(route)
-        if space.is_clear(cells, radius / self.world.resolution):
+        if space.is_clear(cells, radius):
             return True
         # A route may begin nearer than the radius, and the cells judge that stretch.
-        out = int(np.argmax(self.world.clearance_at(route, 2 * radius) >= radius))
-        return super().is_clear(route[: out + 1]) and space.is_clear(
-            cells[out:], radius / self.world.resolution
-        )
+        clear_from = len(route) - 1
+        while clear_from and space.is_clear(cells[clear_from - 1 : clear_from + 1], radius):
+            clear_from -= 1
+        return super().is_clear(route[: clear_from + 1])
 
     def _route(self, source: End, target: End, cancel: CancelCheck | None) -> Route | None:
         corridors = self._corridors(source, target, self._on_polygons, cancel)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import shapely
 from geometry import Obstacles, clearance
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from rooms import room
 
@@ -126,6 +126,7 @@ def test_on_random_maps_it_fails_and_succeeds_like_the_default_planner(seed):
 
 
 @given(seeds)
+@example(617)  # the start is nearer to a polygon than the radius
 def test_among_concave_and_overlapping_polygons_it_keeps_the_radius(seed):
     rng = np.random.default_rng(seed)
     spokes = np.exp(1j * np.linspace(0, math.tau, 7, endpoint=False)) * rng.uniform(0.1, 2, (6, 7))
@@ -137,6 +138,8 @@ def test_among_concave_and_overlapping_polygons_it_keeps_the_radius(seed):
     peer = make_planner("smooth_astar", world, **settings)
     planner = make_planner("maklink", world, **settings, outlines="polygons", iterations=10)
     row, column = rng.integers(80, size=2)
+    while world.blocked[row, column]:  # a grid takes what it senses there for the mapped wall
+        row, column = rng.integers(80, size=2)
     world.set_obstacles([row * 80 + column])
     sensed = shapely.box(*np.array([column, row, column + 1, row + 1]) / 10)
     walls = (world.space - sensed).boundary
