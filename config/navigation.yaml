@@ -81,7 +81,7 @@
     goal_tolerance: 0.075
     # Distance between a path's poses. (0.01 to 100 m)
     path_spacing: 0.05
-    # The same seed gives the same path. (0 to 9.223372037e+18)
+    # The same seed gives the same path. (0 to 4294967295)
     ant_colony.seed: 0
     # Ants sent out in each iteration. (1 to 10000)
     ant_colony.ants: 20
@@ -127,7 +127,7 @@
     energy_astar.energy_weight: 1.0
     # Steeper ground is blocked. (0 to 90 deg)
     energy_astar.max_ground_slope_deg: 30.0
-    # The same seed gives the same path. (0 to 9.223372037e+18)
+    # The same seed gives the same path. (0 to 4294967295)
     maklink.seed: 0
     # Ants sent out in each iteration. (1 to 10000)
     maklink.ants: 10
@@ -167,7 +167,7 @@
     maklink.splicing: true
     # Shorten the ants' path afterwards.
     maklink.smoothing: true
-    # The same seed gives the same path. (0 to 9.223372037e+18)
+    # The same seed gives the same path. (0 to 4294967295)
     regional.seed: 0
     # Ants sent out in each iteration. (1 to 10000)
     regional.ants: 20

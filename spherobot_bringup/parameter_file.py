@@ -25,14 +25,16 @@ _INDENT = "    "
 def parameter_file() -> str:
     shared = (nodes.NodeSettings, nodes.PatienceSettings, nodes.WiringSettings, MapSettings)
     planners = [
-        _entry(f"{name}.{key}", definition)
+        parameter_entry(f"{name}.{key}", definition)
         for name in sorted(BUILT_IN)
         for key, definition in planner_class(name).settings_class.definitions().items()
         if key not in PlannerSettings.definitions()
     ]
-    robot = [_entry(f"# robot.{key}", d) for key, d in RobotProfile.definitions().items()]
+    robot = [parameter_entry(f"# robot.{key}", d) for key, d in RobotProfile.definitions().items()]
     battery = [
-        _entry(f"battery.{k}", d) for k, d in BatterySettings.definitions().items() if k != "charge"
+        parameter_entry(f"battery.{k}", d)
+        for k, d in BatterySettings.definitions().items()
+        if k != "charge"
     ]
     topics, about_topics = nodes.RANGE_TOPICS
     ranges = f"{_INDENT}# {about_topics}\n{_INDENT}range_topics: {json.dumps(topics)}\n"
@@ -48,10 +50,10 @@ def parameter_file() -> str:
 
 
 def _entries(*groups: type[Settings]) -> Iterator[str]:
-    return (_entry(*item) for group in groups for item in group.definitions().items())
+    return (parameter_entry(*item) for group in groups for item in group.definitions().items())
 
 
-def _entry(name: str, definition: Definition) -> str:
+def parameter_entry(name: str, definition: Definition) -> str:
     limits = " or ".join(definition.choices) or definition.unit
     if math.isfinite(definition.low) and math.isfinite(definition.high):
         limits = f"{definition.low:.10g} to {definition.high:.10g} {definition.unit}".rstrip()

@@ -1,6 +1,6 @@
 """Writes config/robot.yaml from the settings."""
 
-from spherobot_bringup.parameter_file import _entry
+from spherobot_bringup.parameter_file import parameter_entry
 from spherobot_hw.config import HardwareConfig
 from spherobot_planners.nodes.settings import ProfileChoice
 from spherobot_planners.robot.profile import RobotProfile
@@ -18,10 +18,10 @@ _BODY = (
 
 
 def robot_parameter_file() -> str:
-    shared = [_entry(*item) for item in ProfileChoice.definitions().items()]
-    shared += [_entry(f"# robot.{key}", RobotProfile.definitions()[key]) for key in _BODY]
+    shared = [parameter_entry(*item) for item in ProfileChoice.definitions().items()]
+    shared += [parameter_entry(f"# robot.{key}", RobotProfile.definitions()[key]) for key in _BODY]
     groups = [
-        "".join(_entry(f"{name}.{key}", each) for key, each in group.definitions().items())
+        "".join(parameter_entry(f"{name}.{key}", each) for key, each in group.definitions().items())
         for name, group in HardwareConfig().groups().items()
         if name != "robot"
     ]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spherobot_bringup.commands import planning, values
-from spherobot_bringup.commands.output_files import _writable, refuse_to_replace
+from spherobot_bringup.commands.output_files import refuse_to_replace, writable
 from spherobot_bringup.outcome import Outcome
 from spherobot_bringup.terminal import progress
 from spherobot_bringup.wording import counted, position
@@ -72,7 +72,7 @@ def execute(arguments: argparse.Namespace) -> Outcome:
     if arguments.battery is not None:
         raise InputError("compare takes no --battery or --reserve")
     world = planning.read_map(arguments)
-    refuse_to_replace(arguments.csv, planning._map_files(arguments.map))
+    refuse_to_replace(arguments.csv, planning.map_files(arguments.map))
     labels = list(dict.fromkeys(arguments.planners or _suited(world)))
     _refuse_unused_options(labels, arguments)
     for label in labels:  # so that no run is wasted on a mistake in the last
@@ -123,7 +123,7 @@ def _parsed(entry: str) -> tuple[str, dict[str, Any]]:
 
 
 def _table_file(text: str) -> Path:
-    return _writable(text, (".csv", ".txt"))
+    return writable(text, (".csv", ".txt"))
 
 
 def _count(text: str) -> int:

@@ -12,11 +12,11 @@ PLOT_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
 def plot_file(text: str) -> Path:
-    return _writable(text, PLOT_FORMATS)
+    return writable(text, PLOT_FORMATS)
 
 
 def report_file(text: str) -> Path:
-    return _writable(text, (".html", ".htm"))
+    return writable(text, (".html", ".htm"))
 
 
 def refuse_to_replace(output: Path | None, inputs: Iterable[Path]) -> None:
@@ -26,7 +26,7 @@ def refuse_to_replace(output: Path | None, inputs: Iterable[Path]) -> None:
             raise InputError(f"cannot write {output}: it would replace the input {source}")
 
 
-def _writable(text: str, suffixes: tuple[str, ...]) -> Path:
+def writable(text: str, suffixes: tuple[str, ...]) -> Path:
     path = Path(text)
     try:
         if path.is_dir():

@@ -77,7 +77,7 @@ def read_map(arguments: argparse.Namespace) -> OccupancyGrid | Terrain:
     if arguments.plot and arguments.plot.exists():
         refuse_to_replace(
             arguments.plot,
-            [file for m in (arguments.map, arguments.obstacles) if m for file in _map_files(m)],
+            [file for m in (arguments.map, arguments.obstacles) if m for file in map_files(m)],
         )
     return grid
 
@@ -102,12 +102,12 @@ def planner_for(grid: OccupancyGrid | Terrain, arguments: argparse.Namespace) ->
     return make_planner(arguments.planner, grid, **settings)
 
 
-def _map_files(file: Path) -> list[Path]:
+def map_files(file: Path) -> list[Path]:
     """A map that has been loaded already, and the files that it names."""
     from spherobot_planners.files.documents import read_document
 
     if file.suffix.lower() in (".yaml", ".yml", ".json"):
         with suppress(InputError):
             named = read_document(file).fields(["image", "grid", "map"], others=True)
-            return [file, *(inner for node in named.values() for inner in _map_files(node.path()))]
+            return [file, *(inner for node in named.values() for inner in map_files(node.path()))]
     return [file]

@@ -3,13 +3,12 @@
 import math
 import threading
 from abc import abstractmethod
-from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spherobot_planners import errors
-from spherobot_planners.arrays import CancelCheck, Floats, Indices, Mask, Point
+from spherobot_planners.arrays import CancelCheck, Floats, Point
 from spherobot_planners.search.ends import End, attach, nearest_reachable, shortcut
 from spherobot_planners.search.path import Path
 from spherobot_planners.search.planner import (
@@ -23,15 +22,11 @@ from spherobot_planners.world.grid import OccupancyGrid, as_points
 
 _SNAP = 2.0**20  # adding and subtracting this rounds to about 2e-10
 
-Cell = tuple[int, int]
-CellSearch = Callable[[Mask, Cell, Cell], Indices]
-"""Takes the free cells and two (column, row) joined by them; gives (N, 2) cells between the two."""
-
 
 class GridPlanner(Planner):
     """Checks both ends, finds the cheapest route on the roadmap, and lets a subclass shape it.
 
-    A subclass with a search of its own passes that to `_searched_again` in `_shape`.
+    A subclass with a search of its own replaces `_route`.
     """
 
     world: OccupancyGrid
@@ -126,15 +121,6 @@ class GridPlanner(Planner):
         return bool(room[0] > 0) and all(
             world.is_clear(route[i : i + 2], least[i]) for i in range(len(route))
         )
-
-    def _searched_again(self, route: Route, search: CellSearch) -> list[Point]:
-        """The route's points, with each stretch over free cells replaced by what `search` finds."""
-        free, rows = self._roadmap.free_cells(), np.array(route)
-        pieces = []
-        for stretch in np.split(rows[:, :2], np.flatnonzero(rows[:, 2] == 0)[1:]):
-            (x0, y0), (x1, y1) = stretch[[0, -1]].astype(int).tolist()
-            pieces.append(search(free, (x0, y0), (x1, y1)) + 0.5 if len(stretch) > 1 else stretch)
-        return [(x, y) for x, y in np.vstack(pieces).tolist()]
 
     # On a small map a search takes less time than numpy needs for the grid's own changes of frame,
     # so the next two methods do them with scalars.

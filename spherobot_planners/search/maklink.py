@@ -112,7 +112,7 @@ class Maklink(GridPlanner):
         known = self._networks.get(on_polygons)
         if known and known[0] is roadmap.clearance:
             return known[1]
-        free, lanes = roadmap.free_cells(), roadmap._links
+        free, lanes = roadmap.free_cells(), roadmap.links
         if on_polygons:
             shape = self._exact_space().shape
             outlines = outlines_of_polygons(shape, max(roadmap.size), roadmap.roomy)

@@ -39,7 +39,7 @@ class Roadmap:
         self.clearance = clearance
         self._layers = _layers_like(clearance.rows), _layers_like(clearance.columns)
         self.graph = _jump.Graph(*self._layers)
-        self._saddles, self._links = np.empty((0, 2)), np.empty((0, 5))
+        self._saddles, self.links = np.empty((0, 2)), np.empty((0, 5))
         self._rebuild(np.zeros(2), np.array(self.size))
 
     def update(self, clearance: Clearance) -> None:
@@ -68,9 +68,14 @@ class Roadmap:
     def links_along(self, line: Sequence[Point]) -> list[Link]:
         narrow = [self.clearance.at_point(at, self.roomy) < self.roomy - ROUNDING for at in line]
         return [
-            (*a, *b, self._penalty(math.dist(a, b), *ends))
+            (*a, *b, self.penalty(math.dist(a, b), *ends))
             for (a, b), ends in zip(pairwise(line), pairwise(narrow), strict=True)
         ]
+
+    def penalty(self, length: Any, begins_narrow: Any, ends_narrow: Any) -> Any:
+        """What one link, or each of an array, costs beyond its length for lack of margin."""
+        toll = NARROW_TOLL * self.roomy
+        return (begins_narrow | ends_narrow) * length + (begins_narrow != ends_narrow) * toll
 
     def ascent(self, point: Point) -> list[Point]:
         """The line away from obstacles, from a point to a free centre or the widest spot near."""
@@ -93,11 +98,11 @@ class Roadmap:
             self.graph.walls_changed(axis == 0, first, last)
         if self.open_space:  # otherwise every cell that is not blocked is free
             self._rebridge(low, high)
-        nodes = self.graph.set_links(self._links)
-        self.regions = _walls.Regions(self._layers[0][0], self._links, nodes)
+        nodes = self.graph.set_links(self.links)
+        self.regions = _walls.Regions(self._layers[0][0], self.links, nodes)
 
     def _rebridge(self, low: Floats, high: Floats) -> None:
-        x0, y0, x1, y1, _ = self._links.T
+        x0, y0, x1, y1, _ = self.links.T
         touched = (np.maximum(x0, x1) >= low[0]) & (np.minimum(x0, x1) <= high[0])
         touched &= (np.maximum(y0, y1) >= low[1]) & (np.minimum(y0, y1) <= high[1])
         corners = np.vstack([low, high, self._saddles[touched]])
@@ -108,14 +113,9 @@ class Roadmap:
         found = _narrows.bridges(bits.rows, bits.columns, self.radius, self.open_space, low, high)
         a, b = found[:, 1], found[:, 2]
         narrow = (bits.at(ends, self.roomy) < self.roomy - ROUNDING for ends in (a, b))
-        links = np.column_stack([a, b, self._penalty(np.hypot(*(a - b).T), *narrow)])
+        links = np.column_stack([a, b, self.penalty(np.hypot(*(a - b).T), *narrow)])
         self._saddles = np.vstack([self._saddles.take(kept, axis=0), found[:, 0]])
-        self._links = np.vstack([self._links.take(kept, axis=0), links])
-
-    def _penalty(self, length: Any, begins_narrow: Any, ends_narrow: Any) -> Any:
-        """What one link, or each of an array, costs beyond its length for lack of margin."""
-        toll = NARROW_TOLL * self.roomy
-        return (begins_narrow | ends_narrow) * length + (begins_narrow != ends_narrow) * toll
+        self.links = np.vstack([self.links.take(kept, axis=0), links])
 
 
 def _layers_like(words: Words) -> Words:

@@ -146,5 +146,5 @@ def test_a_planner_that_followed_changes_plans_like_a_new_one(seed):
         points = anywhere(rng, grid, 8)
         # Links are costed like grid steps, so routes of equal cost can differ a little in length.
         assert planner.costs(points) == pytest.approx(fresh.costs(points), rel=0.03)
-        assert sorted(planner._roadmap._links.tolist()) == sorted(fresh._roadmap._links.tolist())
+        assert sorted(planner._roadmap.links.tolist()) == sorted(fresh._roadmap.links.tolist())
         assert np.array_equal(planner._roadmap.free_cells(), fresh._roadmap.free_cells())

@@ -3,11 +3,9 @@ import sys
 
 import numpy as np
 import pytest
-from geometry import clearance
 
 from spherobot_planners import InputError, make_planner
 from spherobot_planners.errors import UnknownPlanner
-from spherobot_planners.search.grid_planner import GridPlanner
 from spherobot_planners.search.registry import planner_ids
 from spherobot_planners.world.grid import OccupancyGrid
 
@@ -48,33 +46,6 @@ def test_another_package_can_register_a_planner(tmp_path, monkeypatch):
     assert make_planner("mine", OPEN).plan((0.5, 0.5), (3.5, 0.5)).length == 3
     with pytest.raises(InputError, match="'lost' cannot be loaded"):
         make_planner("lost", OPEN)
-
-
-def breadth_first(free, start, goal):
-    parents, queue = {start: start}, [start]
-    for x, y in queue:
-        for cell in ((x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1)):
-            if cell not in parents and free[cell[::-1]]:
-                parents[cell] = x, y
-                queue.append(cell)
-    cells = [goal]
-    while cells[-1] != start:
-        cells.append(parents[cells[-1]])
-    return np.array(cells[::-1])
-
-
-def test_a_planner_that_brings_only_a_cell_search_gets_through_narrow_doors():
-    class BreadthFirst(GridPlanner):
-        def _shape(self, route, cancel):
-            return self._roadmap.smoothed(self._searched_again(route, breadth_first))
-
-    cells = np.zeros((40, 60), dtype=bool)
-    cells[:25, 30] = cells[33:, 30] = True
-    grid = OccupancyGrid(cells, 0.05)
-    path = BreadthFirst(grid).plan((0.1, 0.4), (2.6, 0.4))
-    assert clearance(grid, path.points[1:]) == pytest.approx(0.2)
-    expected = make_planner("smooth_astar", grid).plan((0.1, 0.4), (2.6, 0.4))
-    assert path.length == pytest.approx(expected.length, rel=0.02)
 
 
 def test_planning_imports_no_heavy_library():

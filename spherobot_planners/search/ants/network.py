@@ -56,7 +56,7 @@ class Sites:
     def __init__(self, roadmap: Roadmap, one_way: Sequence[Link], start: Point, goal: Point):
         self._roadmap = roadmap
         self._free = np.pad(roadmap.free_cells(), 1)
-        lasting, passing = roadmap._links[:, :4], np.reshape(one_way, (-1, 5))[:, :4]
+        lasting, passing = roadmap.links[:, :4], np.reshape(one_way, (-1, 5))[:, :4]
         ends = np.vstack([lasting, passing, (*start, *goal)]).reshape(-1, 2)
         numbers = self._cells_at(ends)
         loose = numbers < 0
@@ -98,7 +98,7 @@ class Sites:
         narrow[narrow] = self._narrow[centres[narrow] - self._free.size]
         dx, dy = (places.take(targets, axis=0) - places.take(sources, axis=0)).T
         lengths = np.sqrt(dx * dx + dy * dy) + 1e-12
-        costs = lengths + self._roadmap._penalty(lengths, narrow[sources], narrow[targets])
+        costs = lengths + self._roadmap.penalty(lengths, narrow[sources], narrow[targets])
         block, headings = int(sides.min()), np.arctan2(dy, dx)
         return Network(
             block, sites, nodes, centres, places, starts, sources, targets, costs, headings

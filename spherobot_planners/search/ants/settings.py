@@ -9,7 +9,7 @@ from spherobot_planners.settings import Settings, setting
 
 @dataclasses.dataclass(frozen=True)
 class ColonySettings(PlannerSettings):
-    seed: int = setting(0, "The same seed gives the same path.", "", 0, 2**63 - 1)
+    seed: int = setting(0, "The same seed gives the same path.", "", 0, 2**32 - 1)
     ants: int = setting(20, "Ants sent out in each iteration.", "", 1, 10_000)
     iterations: int = setting(100, "Most iterations of a colony.", "", 1, 100_000)
     patience: int = setting(
