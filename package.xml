@@ -6,7 +6,8 @@
   <maintainer email="maintainers@spherobot.invalid">Spherobot contributors</maintainer>
   <license>MIT</license>
 
-  <build_depend>build-essential</build_depend>
+  <!-- rosdep has no key for plain g++; on Ubuntu this one installs just that -->
+  <build_depend>g++-static</build_depend>
   <build_depend>cython3</build_depend>
   <build_depend>python3-dev</build_depend>
   <build_depend>python3-setuptools</build_depend>
