@@ -17,7 +17,7 @@
     # Silence after which another navigation node counts as dead. (0.5 to 600 s)
     heartbeat_timeout: 1.5
     # How long a goal waits for a map, transform or node to appear. (0 to 600 s)
-    startup_patience: 5.0
+    startup_patience: 10.0
     # `cmd_vel` is a TwistStamped, not a Twist.
     enable_stamped_cmd_vel: false
     # Let the robot enter cells that the map has not seen.

@@ -90,7 +90,7 @@ class Desk:
         if self._order:
             self._order.drop("replaced by a new goal")
         self._order, self._retry = order, None
-        self._try(order, start, monotonic() + self._patience)
+        self._try(order, start, monotonic())
 
     def tick(self) -> None:
         if self._order and self._retry and self.busy:
@@ -101,13 +101,14 @@ class Desk:
             self._halt()
             self._order.fail(error)
 
-    def _try(self, order: Order, start: Start, deadline: float) -> None:
+    def _try(self, order: Order, start: Start, began: float) -> None:
         first, self._retry = self._retry is None, None
         try:
             start(order)
         except SpherobotError as error:
-            if isinstance(error, NotYet) and monotonic() < deadline:
-                self._retry = start, deadline
+            patience = min(self._patience, error.longest_wait) if isinstance(error, NotYet) else 0
+            if monotonic() - began < patience:
+                self._retry = start, began
                 if first:
                     self._halt()
             else:

@@ -1,5 +1,6 @@
 """The one table between named failures and Nav2's error codes."""
 
+import math
 from typing import Any
 
 from nav2_msgs.action import (
@@ -16,9 +17,17 @@ from spherobot_planners import errors
 class NotYet(errors.StaleInput):
     """Something that a goal needs is missing, but may be about to appear."""
 
+    longest_wait = math.inf
+
 
 class NoTransform(NotYet):
     """tf has no fresh transform between two frames."""
+
+
+class UnknownFrame(NoTransform):
+    """The frame is none of the robot's own, so it is not worth a long wait."""
+
+    longest_wait = 1.0
 
 
 class PlannerSilent(NotYet):

@@ -10,7 +10,7 @@ from tf2_ros import Buffer, TransformException
 
 from spherobot_planners.arrays import Floats
 from spherobot_planners.nodes.base import StackNode
-from spherobot_planners.nodes.codes import NoTransform
+from spherobot_planners.nodes.codes import NoTransform, UnknownFrame
 from spherobot_planners.nodes.messages import goal_of, seconds, yaw_of
 from spherobot_planners.nodes.topics import best_effort, latched
 from spherobot_planners.world.pose import Goal, Pose, wrap_angle
@@ -43,6 +43,7 @@ class Frames:
     def __init__(self, node: StackNode, localization_timeout: float) -> None:
         self._timeout = localization_timeout
         self._odom, self._base = node.common.odom_frame, node.common.robot_base_frame
+        self._own = (node.common.global_frame, self._odom, self._base)
         self._moving = node.inbox(TFMessage, "/tf", best_effort(200))
         self._fixed = node.inbox(TFMessage, "/tf_static", latched(100))
         self._statics: dict[str, Any] = {}
@@ -135,4 +136,5 @@ class Frames:
             return self._buffer.lookup_transform(target, source, Time(seconds=max(at, 0.0)))
         except TransformException:
             missing = f"tf has no transform from {target} to {source}"
-            raise NoTransform(f"{missing}: {self._ahead}" if self._ahead else missing) from None
+            failure = NoTransform if source in self._own else UnknownFrame
+            raise failure(f"{missing}: {self._ahead}" if self._ahead else missing) from None

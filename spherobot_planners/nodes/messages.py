@@ -20,7 +20,7 @@ from spherobot_planners.world.pose import Goal, Pose
 # RViz reads single precision, which is too coarse for survey coordinates.
 _CLOUD = np.dtype({"names": ["x64", "y64", "x", "y", "z"], "formats": ["<f8"] * 2 + ["<f4"] * 3})
 _FIELD_TYPES = {4: PointField.FLOAT32, 8: PointField.FLOAT64}
-_MOST_POSES = 20_000
+_MOST_POSES = 10_000  # serialising more would hold up a node's other threads
 
 
 def seconds(stamp: Time | Duration) -> float:

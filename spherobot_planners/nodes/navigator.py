@@ -152,9 +152,9 @@ class Navigator(StackNode):
         if not self._mission.active:
             journey.conclude(now)
             self._journey, self._events_told = None if journey.order.done else journey, 0
-        elif (
-            self._pose and report.route is not None and abs(now - self._fed_back) > _FEEDBACK_PERIOD
-        ):
+            return
+        has_set_out = report.route is not None or report.recoveries
+        if self._pose and has_set_out and abs(now - self._fed_back) > _FEEDBACK_PERIOD:
             self._fed_back = now
             pose = messages.pose_message(messages.header(self._frame, now), *self._pose)
             if fields := journey.feedback(now, pose, self._robot.value.max_speed):

@@ -207,7 +207,8 @@ class PlannerServer(StackNode):
     def _path(self, router: Router, question: Question) -> tuple[Path, str]:
         route = router.route(question.start, question.targets, question.cancel)
         path = self._dense(route.points, question.goals[-1].yaw)
-        self._plan.publish(path)
+        if self._plan.get_subscription_count():
+            self._plan.publish(path)
         return path, " ".join(route.notes)
 
     def _tour(self, router: Router, question: Question) -> tuple[Path, str]:

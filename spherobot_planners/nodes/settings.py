@@ -25,7 +25,7 @@ class PatienceSettings(Settings):
         1.5, "Silence after which another navigation node counts as dead.", "s", 0.5, 600.0
     )
     startup_patience: float = setting(
-        5.0, "How long a goal waits for a map, transform or node to appear.", "s", 0.0, 600.0
+        10.0, "How long a goal waits for a map, transform or node to appear.", "s", 0.0, 600.0
     )
 
 

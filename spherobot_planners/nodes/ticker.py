@@ -42,7 +42,9 @@ class Ticker:
             self._mark = moment
             if speed < 2 * _MOST_SPEED:  # else the clock has jumped
                 self._speed = min(max((self._speed + speed) / 2, 1.0), _MOST_SPEED)
-            self._timer.timer_period_ns = round(1e9 / self.frequency / self._speed)
+            # A clock that moves in steps seems a little fast now and then.
+            rate = self.frequency * (self._speed if self._speed > 1.15 else 1.0)
+            self._timer.timer_period_ns = round(1e9 / rate)
         if 0 <= now - self._last[0] < 0.45 / self.frequency and wall - self._last[1] < _STANDSTILL:
             return
         self._last = moment

@@ -6,13 +6,17 @@ import pytest
 from nav2_msgs.action import FollowPath, NavigateToPose
 from ros.harness import ABORTED, SUCCEEDED, SimStack, path, pose, write_scenario
 from ros.site import MAP, START
+from visualization_msgs.msg import MarkerArray
 
 
 @pytest.fixture(scope="module")
 def second_stack(tmp_path_factory):
     """A slow robot, which is still on its way when a failure is noticed. Its nodes may die."""
     folder = tmp_path_factory.mktemp("second")
-    scenario = write_scenario(folder, MAP, [1.0, 3.3, 0.0], robot={"max_speed": 0.25})
+    turns = [f"{4 * turn},pacer,{1 + 4 * (turn % 2)},5.2,0.25" for turn in range(500)]
+    (folder / "people.csv").write_text("\n".join(["t,id,x,y,radius", *turns]))
+    keys = {"robot": {"max_speed": 0.25}, "movers": "people.csv"}
+    scenario = write_scenario(folder, MAP, [1.0, 3.3, 0.0], **keys)
     with SimStack(scenario, folder) as stack:
         yield stack.ready()
 
@@ -36,6 +40,16 @@ def test_two_robots_in_two_namespaces_keep_apart(sim, slow):
     sim.wait(lambda: sim.is_at(3.0, 1.5))
     slow.wait(lambda: slow.is_at(1.5, 3.3))
     assert max(command.linear.x for command in slow.commands) <= 0.25
+
+
+def test_a_walker_is_tracked_and_drawn_with_a_prediction(slow):
+    pictures = slow.record(MarkerArray, "tracks")
+
+    def shows_the_walk():
+        lines = [m.points for picture in pictures[-1:] for m in picture.markers if m.points]
+        return any(abs(a.y - 5.2) < 0.3 and 1.5 < abs(b.x - a.x) < 2.5 for a, b in lines)
+
+    slow.wait(shows_the_walk)
 
 
 @pytest.mark.parametrize(

@@ -78,6 +78,9 @@ def test_failures_carry_the_planners_codes(sim):
     assert go(sim, "navigate_to_pose", (math.nan, 1)).ending == (ABORTED, 200)
     assert go(sim, "navigate_through_poses", (3, 3), IN_WALL).ending == (ABORTED, 306)
     assert go(sim, "navigate_through_poses").ending == (ABORTED, 309)
+    lost = sim.send(NavigateToPose, "navigate_to_pose", pose=pose(1, 1, frame="kitchen"))
+    assert lost.ending == (ABORTED, 102)
+    assert "kitchen" in lost.result.error_msg
     assert go(sim, "follow_waypoints").ending == (ABORTED, 600)
     assert go(sim, "visit_goals", (3, 3), goal_index=1).ending == (ABORTED, 600)
     assert not sim.commands
