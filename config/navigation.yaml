@@ -95,7 +95,7 @@
     ant_colony.pheromone_weight: 1.0
     # Exponent of the heuristic (beta). (0 to 50)
     ant_colony.heuristic_weight: 3.0
-    # Settings that are at their default take this baseline's values. (none or plain or elitist or adaptive)
+    # Take this baseline's values for the settings that are not given. (none or plain or elitist or adaptive)
     ant_colony.baseline: "none"
     # Judge a step by what it adds to g + h, by g + h itself, or by h alone. (a_star or a_star_sum or goal)
     ant_colony.heuristic: "a_star"
@@ -181,7 +181,7 @@
     regional.pheromone_weight: 1.0
     # Exponent of the heuristic (beta). (0 to 50)
     regional.heuristic_weight: 3.0
-    # Settings that are at their default take this baseline's values. (none or plain or elitist or adaptive)
+    # Take this baseline's values for the settings that are not given. (none or plain or elitist or adaptive)
     regional.baseline: "none"
     # Judge a step by what it adds to g + h, by g + h itself, or by h alone. (a_star or a_star_sum or goal)
     regional.heuristic: "a_star"

@@ -33,6 +33,11 @@ class Run:
         return self.path.history if isinstance(self.path, ColonyPath) else np.empty(0)
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        without_ants = isinstance(self.path, ColonyPath) and not len(self.history)
+        return self.path.notes + ("No ants were needed on this route.",) * without_ants
+
+    @property
     def measures(self) -> dict[str, float | None]:
         path, angles = self.path, turn_angles(self.path.points)
         return {

@@ -33,9 +33,9 @@ examples:
 
 _MOST_SEEDS = 10_000
 _COLUMNS = {
-    "length_m": ("length m", ".2f"),
-    "length_sd_m": ("sd", ".2f"),
-    "best_length_m": ("best", ".2f"),
+    "length_m": ("length m", ".3f"),
+    "length_sd_m": ("sd", ".3f"),
+    "best_length_m": ("best", ".3f"),
     "turns": ("turns", ".1f"),
     "clearance_m": ("clearance m", ".3f"),
     "iterations": ("iterations", ".1f"),
@@ -75,15 +75,16 @@ def execute(arguments: argparse.Namespace) -> Outcome:
     refuse_to_replace(arguments.csv, planning.map_files(arguments.map))
     labels = list(dict.fromkeys(arguments.planners or _suited(world)))
     _refuse_unused_options(labels, arguments)
+    seeds = range(arguments.seed, arguments.seed + arguments.seeds)
     for label in labels:  # so that no run is wasted on a mistake in the last
-        planner = _planner(label, world, arguments, arguments.seed)
+        planner = _planner(label, world, arguments, seeds[-1])
     start, goal = arguments.start, arguments.goal
     if start is None:
         start, goal = distant_ends(_planner("astar", world, arguments, 0))
 
     entrants = [Entrant(label) for label in labels]
     with progress("Comparing", arguments.seeds * len(entrants)) as update:
-        for turn, seed in enumerate(range(arguments.seed, arguments.seed + arguments.seeds)):
+        for turn, seed in enumerate(seeds):
             for place, entrant in enumerate(entrants):
                 update(f"{entrant.label}, seed {seed}", turn * len(entrants) + place)
                 entrant.run(_planner(entrant.label, world, arguments, seed), seed, start, goal)
@@ -181,7 +182,7 @@ def _table(rows: list[dict[str, Any]]) -> Iterator[str]:
 
 def _remarks(entrants: list[Entrant]) -> Iterator[str]:
     for entrant in entrants:
-        notes = [note for run in entrant.runs for note in run.path.notes]
+        notes = [note for run in entrant.runs for note in run.notes]
         notes += map(str, entrant.failures.values())
         for note in dict.fromkeys(notes):
             yield f"Note: {entrant.label}, {counted(notes.count(note), 'run')}: {note}"
@@ -193,7 +194,7 @@ def _details(entrant: Entrant) -> dict[str, Any]:
             {
                 "seed": run.seed,
                 **run.measures,
-                "notes": run.path.notes,
+                "notes": run.notes,
                 "points": run.path.points,
                 "history_m": run.history,
             }

@@ -67,7 +67,7 @@ def _draw_curves(axes: Axes, entrants: Sequence[Entrant]) -> None:
         longest = max(map(len, histories))
         # A colony that has stopped keeps its last length.
         curves = np.array([np.pad(h, (0, longest - len(h)), "edge") for h in histories])
-        low, middle, high = np.sort(curves, axis=0)[[0, len(curves) // 2, -1]]
+        low, middle, high = curves.min(axis=0), np.median(curves, axis=0), curves.max(axis=0)
         steps, colour = np.arange(1, longest + 1), f"C{index}"
         axes.fill_between(steps, low, high, np.isfinite(high), color=colour, alpha=0.15, lw=0)
         axes.plot(steps, middle, color=colour, label=_name(entrant), marker="o", markevery=[-1])

@@ -1,43 +1,22 @@
 """Grid ants with the A* heuristic, bend suppression, retraction and MAX-MIN pheromone."""
 
-import threading
-
-import numpy as np
-from numpy.typing import ArrayLike
-
 from spherobot_planners.arrays import CancelCheck, Point
 from spherobot_planners.search.ants.grid_settings import GridColonySettings
 from spherobot_planners.search.ants.levels import Search
 from spherobot_planners.search.ants.network import Numbers, Sites
-from spherobot_planners.search.ants.progress import ColonyPath, Effort
-from spherobot_planners.search.ends import End, shortcut
-from spherobot_planners.search.grid_planner import GridPlanner
+from spherobot_planners.search.ants.planner import ColonyPlanner
+from spherobot_planners.search.ends import End, links_between
 from spherobot_planners.search.roadmap import Route
-from spherobot_planners.world.grid import OccupancyGrid
 
 
-class AntColony(GridPlanner):
+class AntColony(ColonyPlanner):
     """After Dai, Long, Zhang and Gong (2019). `plan` runs no graph search; only `costs` does."""
 
     settings_class = GridColonySettings
     settings: GridColonySettings
 
-    def __init__(self, world: OccupancyGrid, settings: GridColonySettings | None = None) -> None:
-        super().__init__(world, settings)
-        self._planning = threading.Lock()
-        self._history: list[float] = []
-
-    def plan(
-        self, start: ArrayLike, goal: ArrayLike, cancel: CancelCheck | None = None
-    ) -> ColonyPath:
-        with self._planning:
-            self._effort, self._history = Effort(self.settings, cancel), []
-            path = super().plan(start, goal, cancel)
-            history = np.array(self._history) * self.world.resolution
-            return ColonyPath(path.points, path.notes + self._effort.notes, history=history)
-
     def _route(self, source: End, target: End, cancel: CancelCheck | None) -> Route | None:
-        links = source.outward + target.inward + shortcut(self._roadmap, source, target)
+        links = links_between(self._roadmap, source, target)
         sites = Sites(self._roadmap, links, source.point, target.point)
         search = Search(sites, self.settings.with_baseline(), self._effort)
         points = sites.places(self._visits(search))

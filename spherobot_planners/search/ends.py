@@ -10,7 +10,7 @@ import numpy as np
 from spherobot_planners.arrays import CancelCheck, Floats, Point
 from spherobot_planners.search.planner import stop_if_cancelled
 from spherobot_planners.search.roadmap import LEAST_RADIUS, Link, Roadmap
-from spherobot_planners.world.clearance import ROUNDING
+from spherobot_planners.world.clearance import ROUNDING, Clearance
 
 
 class End(NamedTuple):
@@ -29,7 +29,7 @@ class End(NamedTuple):
 
 def attach(roadmap: Roadmap, point: Point) -> End:
     """The ways from a point on the map to the roadmap. None loses clearance below the radius."""
-    point = _off_the_edge(roadmap, point)
+    point = off_the_edge(roadmap.clearance, roadmap.radius, point)
     room = _room(roadmap, point)
     fits = room > 0 and room >= roadmap.radius - ROUNDING
     if room == 0:
@@ -43,6 +43,11 @@ def attach(roadmap: Roadmap, point: Point) -> End:
         lines += [[point, centre] for centre in _centres_in_sight(roadmap, point, room)]
     links = [link for line in lines for link in roadmap.links_along(line)]
     return End(point, room, fits, links, frozenset(roadmap.region(line[-1]) for line in lines))
+
+
+def links_between(roadmap: Roadmap, start: End, goal: End) -> list[Link]:
+    """All that one query adds to the roadmap."""
+    return start.outward + goal.inward + shortcut(roadmap, start, goal)
 
 
 def shortcut(roadmap: Roadmap, start: End, goal: End) -> list[Link]:
@@ -88,13 +93,13 @@ def _centres_around(point: Point) -> list[Point]:
     return [_centre(point[0] + dx, point[1] + dy) for dx in (-0.5, 0.5) for dy in (-0.5, 0.5)]
 
 
-def _off_the_edge(roadmap: Roadmap, point: Point) -> Point:
+def off_the_edge(clearance: Clearance, radius: float, point: Point) -> Point:
     """A robot without size may stand on an obstacle's very edge: plan from just beside it."""
-    if roadmap.radius > 2 * LEAST_RADIUS or _room(roadmap, point) >= roadmap.radius:
+    if radius > 2 * LEAST_RADIUS or clearance.at_point(point, 1) >= radius:
         return point
     for centre in _centres_around(point):
         x, y = (p + 6 * LEAST_RADIUS * (c - p) for p, c in zip(point, centre, strict=True))
-        if _room(roadmap, (x, y)) >= roadmap.radius:
+        if clearance.at_point((x, y), 1) >= radius:
             return x, y
     return point
 

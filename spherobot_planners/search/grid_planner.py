@@ -9,7 +9,14 @@ from numpy.typing import ArrayLike
 
 from spherobot_planners import errors
 from spherobot_planners.arrays import CancelCheck, Floats, Point
-from spherobot_planners.search.ends import End, attach, nearest_reachable, shortcut
+from spherobot_planners.search.ends import (
+    End,
+    attach,
+    links_between,
+    nearest_reachable,
+    off_the_edge,
+    shortcut,
+)
 from spherobot_planners.search.path import Path
 from spherobot_planners.search.planner import (
     Planner,
@@ -111,7 +118,7 @@ class GridPlanner(Planner):
     def is_clear(self, points: ArrayLike) -> bool:
         """Whether the route keeps the radius; it may begin nearer if it leads away from there."""
         radius, world = self.settings.robot_radius, self.world
-        route = as_points(points)
+        route = self._with_ends_as_planned(points)
         if world.is_clear(route, radius):
             return True
         if world.is_clear(route[0], radius):
@@ -121,6 +128,16 @@ class GridPlanner(Planner):
         return bool(room[0] > 0) and all(
             world.is_clear(route[i : i + 2], least[i]) for i in range(len(route))
         )
+
+    def _with_ends_as_planned(self, points: ArrayLike) -> Floats:
+        """A robot without size may stand on an edge, and its route then leaves from just beside."""
+        route, world, radius = as_points(points), self.world, self._roadmap.radius
+        if radius > 2 * LEAST_RADIUS or not len(route) or not np.isfinite(route).all():
+            return route
+        ends = world.to_cells(route[[0, -1]]) + _SNAP - _SNAP
+        route = route.copy()
+        route[[0, -1]] = world.to_map([off_the_edge(world.clearance, radius, end) for end in ends])
+        return route
 
     # On a small map a search takes less time than numpy needs for the grid's own changes of frame,
     # so the next two methods do them with scalars.
@@ -151,8 +168,7 @@ class GridPlanner(Planner):
         return nearest_reachable(self._roadmap, source, goal.point, tolerance, cancel)
 
     def _route(self, source: End, target: End, cancel: CancelCheck | None) -> Route | None:
-        links = source.outward + target.inward + shortcut(self._roadmap, source, target)
-        with self._roadmap.graph.extended(links) as graph:
+        with self._roadmap.graph.extended(links_between(self._roadmap, source, target)) as graph:
             return graph.routes(source.point, [target.point], lambda: stop_if_cancelled(cancel))[0]
 
     def _trips(self, ends: dict[int, End], cancel: CancelCheck | None) -> dict[int, dict[int, End]]:

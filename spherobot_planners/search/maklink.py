@@ -1,6 +1,5 @@
 """Free links, corridors by Dijkstra's search, and ants that find the way through them."""
 
-import threading
 from itertools import groupby, islice, pairwise
 from typing import TYPE_CHECKING
 
@@ -9,26 +8,22 @@ from numpy.typing import ArrayLike
 
 from spherobot_planners.arrays import CancelCheck, Point
 from spherobot_planners.errors import InputError
-from spherobot_planners.search.ants.progress import ColonyPath, Effort
-from spherobot_planners.search.ends import End, shortcut
+from spherobot_planners.search.ants.planner import ColonyPlanner
+from spherobot_planners.search.ends import End, links_between
 from spherobot_planners.search.free_links.network import Corridor, Network, on_free_centres
 from spherobot_planners.search.free_links.outlines import outlines_of_cells, outlines_of_polygons
-from spherobot_planners.search.free_links.race import Trail, race
+from spherobot_planners.search.free_links.race import race
 from spherobot_planners.search.free_links.settings import MaklinkSettings
-from spherobot_planners.search.grid_planner import GridPlanner
 from spherobot_planners.search.roadmap import Route
 from spherobot_planners.world.clearance import Clearance
-from spherobot_planners.world.grid import OccupancyGrid, as_points
+from spherobot_planners.world.grid import OccupancyGrid
 
 if TYPE_CHECKING:
     from spherobot_planners.search.free_links.exact import ExactSpace
 
 
-class Maklink(GridPlanner):
-    """The roadmap checks the ends and lends its lines through narrow places, but is not searched.
-
-    Only `costs` searches it, as an estimate: a colony for every pair of a tour would be slow.
-    """
+class Maklink(ColonyPlanner):
+    """The roadmap checks the ends and lends its links through narrows, but is not searched."""
 
     settings_class = MaklinkSettings
     settings: MaklinkSettings
@@ -38,23 +33,13 @@ class Maklink(GridPlanner):
         self._on_polygons = self._wants_polygons()
         self._space: ExactSpace | None = None
         self._networks: dict[bool, tuple[Clearance, Network]] = {}
-        self._planning = threading.Lock()
-        self._trail: Trail | None = None
         self._network(self._on_polygons)
-
-    def plan(
-        self, start: ArrayLike, goal: ArrayLike, cancel: CancelCheck | None = None
-    ) -> ColonyPath:
-        with self._planning:
-            self._effort, self._trail = Effort(self.settings, cancel), None
-            path = super().plan(start, goal, cancel)
-            history = np.array(self._trail.history if self._trail else []) * self.world.resolution
-            return ColonyPath(path.points, path.notes + self._effort.notes, history=history)
 
     def is_clear(self, points: ArrayLike) -> bool:
         if super().is_clear(points):
             return True
-        route, radius = as_points(points), self.settings.robot_radius / self.world.resolution
+        route = self._with_ends_as_planned(points)
+        radius = self.settings.robot_radius / self.world.resolution
         if not self._on_polygons or not self.world.contains(route).all():
             return False
         space, cells = self._exact_space(), self.world.to_cells(route)
@@ -72,8 +57,8 @@ class Maklink(GridPlanner):
             corridors = self._corridors(source, target, False, cancel)
         if not corridors:
             return None
-        self._trail = race(corridors, self.settings, self.world.resolution, self._effort)
-        return [(x, y, False) for (x, y), _ in groupby(self._trail.points)]
+        points, self._history = race(corridors, self.settings, self.world.resolution, self._effort)
+        return [(x, y, False) for (x, y), _ in groupby(points)]
 
     def _shape(self, route: Route, cancel: CancelCheck | None) -> list[Point]:
         points = [(x, y) for x, y, _ in route]
@@ -97,7 +82,7 @@ class Maklink(GridPlanner):
             for end in (source, target)
             if (on_polygons or end.room >= self._roadmap.open_space) and network.holds(end.point)
         ]
-        lanes = source.outward + target.inward + shortcut(self._roadmap, source, target)
+        lanes = links_between(self._roadmap, source, target)
         searches = network.corridors(source.point, target.point, lanes, inside, cancel)
         distinct: dict[bytes, Corridor] = {}
         for corridor in islice(searches, self.settings.corridors):

@@ -11,7 +11,7 @@ from benchmarks.ant_maps import baffle, common, course, trough, warehouse
 from spherobot_bringup.comparison import turn_angles
 from spherobot_planners import InputError, make_planner
 from spherobot_planners.errors import Cancelled, NoPath
-from spherobot_planners.search.ants.grid_settings import BASELINES
+from spherobot_planners.search.ants.grid_settings import BASELINES, GridColonySettings
 
 both = pytest.mark.parametrize("planner_id", ["ant_colony", "regional"])
 
@@ -94,6 +94,18 @@ def test_a_baseline_is_only_settings_and_gives_way_to_a_changed_one(name):
     assert not np.array_equal(history, plan(common, baseline=name, heuristic_weight=1).history)
 
 
+def test_a_part_can_be_added_to_a_baseline_by_naming_its_default():
+    history = plan(common, baseline="plain", shortcuts=True).history
+    assert np.array_equal(history, plan(common, **BASELINES["plain"] | {"shortcuts": True}).history)
+    assert not np.array_equal(history, plan(common, baseline="plain").history)
+
+
+def test_a_baseline_holds_when_every_setting_is_listed_as_in_ros():
+    listed = {name: each.default for name, each in GridColonySettings.definitions().items()}
+    settings = GridColonySettings().updated(listed | {"baseline": "plain"})
+    assert not settings.with_baseline().retraction
+
+
 def test_the_history_falls_and_ends_after_the_patience():
     path = plan(trough, patience=7)
     assert (np.diff(path.history) <= 0).all()
@@ -127,7 +139,7 @@ def test_a_colony_is_cancelled_from_another_thread(planner_id):
     [
         {"heuristic_weight": 50, "heuristic": "goal", "turn_cost": 100},
         {"pheromone_weight": 10, "evaporation": 1, "pheromone_limits": False},
-        {"ants": 1, "deposit": "ranked", "heuristic_weight": 0.5, "seed": 2**63 - 1},
+        {"ants": 1, "deposit": "ranked", "heuristic_weight": 0.5, "seed": 2**32 - 1},
     ],
 )
 def test_settings_at_their_limits_still_arrive(extreme):

@@ -57,6 +57,11 @@ def test_a_map_alone_is_enough_for_a_table_and_a_picture(spherobot):
     assert Image.open("all.png").width > 1000
 
 
+def test_the_table_says_when_no_ants_ran(spherobot):
+    answer = spherobot(f"{QUERY} --planners regional:complexity_threshold=1,ant_colony --seeds 1")
+    assert re.findall(r"Note: (\w+).*No ants", answer.out) == ["regional"]
+
+
 def test_a_planner_that_fails_is_counted_and_the_others_still_run(spherobot):
     answer = spherobot(f"{QUERY} --planners astar:robot_radius=3,astar --radius 0.1 --plot p.svg")
     assert answer.code == 0
@@ -74,6 +79,7 @@ def test_a_planner_that_fails_is_counted_and_the_others_still_run(spherobot):
         ("--planners regional:ants=0", 2, "ants must be between"),
         ("--planners regional:seed=1", 2, "--seeds"),
         ("--planners astar --option ants=5", 2, "unknown setting 'ants'"),
+        ("--seed 4294967295 --seeds 2", 2, "seed must be between"),
         ("--seeds 0", 2, "from 1 to"),
         ("--reserve 0.2", 2, "takes no"),
         ("--csv nowhere/t.csv", 2, "no folder"),

@@ -113,6 +113,15 @@ def test_a_goal_that_becomes_sealed_has_no_path_and_the_old_one_is_blocked(plann
     assert planner.plan((1, 1), (5, 3)).length == pytest.approx(old.length)
 
 
+@pytest.mark.parametrize("edge", [(3, 2), (3, 1), (3.5, 2), (0, 0), (6, 1), (2, 4)])
+def test_a_point_robots_own_path_from_or_to_an_edge_is_clear(planner_id, edge):
+    planner = make_planner(planner_id, room((3, 1, 3.5, 3)), robot_radius=0, safety_margin=0)
+    assert planner.is_clear(planner.plan(edge, (1, 2)).points)
+    assert planner.is_clear(planner.plan((1, 2), edge).points)
+    assert not planner.is_clear([(3, 2), (3.5, 2)])
+    assert not planner.is_clear([edge, (3.01, 2)])
+
+
 @pytest.mark.parametrize("start", [(1.01, 1.04), (0.21, 0.21)])
 @pytest.mark.parametrize("step", [0, 1e-13, 0.004])
 def test_a_goal_where_the_robot_stands_gets_a_trivial_path(planner_id, start, step):

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from spherobot_planners.search.ants.settings import ColonySettings, with_default
@@ -34,7 +35,7 @@ class GridColonySettings(ColonySettings):
     heuristic_weight: float = with_default(ColonySettings, "heuristic_weight", 3.0)
     baseline: str = setting(
         "none",
-        "Settings that are at their default take this baseline's values.",
+        "Take this baseline's values for the settings that are not given.",
         choices=tuple(BASELINES),
     )
     heuristic: str = setting(
@@ -62,6 +63,13 @@ class GridColonySettings(ColonySettings):
     most_nodes: int = setting(
         2500, "A map with more free cells is coarsened to about this many.", "", 100, 1_000_000
     )
+    given: frozenset[str] = dataclasses.field(default=frozenset(), compare=False)
+    """The settings named by the user, which a baseline leaves alone."""
+
+    def updated(self: S, values: Mapping[str, Any], where: str = "") -> S:
+        # A complete list, as ROS parameters are, does not tell which of them the user chose.
+        named = () if values.keys() >= self.definitions().keys() else values
+        return dataclasses.replace(super().updated(values, where), given=self.given.union(named))
 
     def block_for(self, cells: int) -> int:
         """The side of the blocks that bring this many free cells down to `most_nodes`."""
@@ -69,5 +77,5 @@ class GridColonySettings(ColonySettings):
 
     def with_baseline(self: S) -> S:
         known = self.definitions()
-        values = BASELINES[self.baseline].items()
+        values = ((k, v) for k, v in BASELINES[self.baseline].items() if k not in self.given)
         return self.updated({k: v for k, v in values if getattr(self, k) == known[k].default})

@@ -20,7 +20,6 @@ class Trail(NamedTuple):
 
     points: list[Point]
     history: list[float]
-    corridor: Corridor
 
 
 class _Runner:
@@ -62,4 +61,4 @@ def race(
             r for r in runners if r.cost <= costs[-1] * (1 + _FIRST_LEEWAY / len(costs) ** 2)
         ]
     winner = min(runners, key=lambda runner: runner.cost)
-    return Trail(winner.colony.points(), winner.history, winner.corridor)
+    return Trail(winner.colony.points(), winner.history)
