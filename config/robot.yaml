@@ -111,5 +111,7 @@
 
     # Take the heading from the gyro while it works.
     odometry.use_gyro: true
+    # True turn over the one that the gyro reads. (0.8 to 1.2)
+    odometry.gyro_scale: 1.0
     # Off leaves odom to base_link to a filter such as an EKF.
     odometry.publish_tf: true

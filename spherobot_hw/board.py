@@ -96,12 +96,14 @@ class MotorBoard(Device[BoardReading]):
     def _handshake(self, line: SerialLine) -> Generator[None, None, State]:
         port, give_up, due = self._config.board.port, self._now + _BOOT_TIME, self._now
         configure: Configure | None = None
+        lost_frames = self.decoder.lost_frames
         while True:
             for message in self.decoder.feed(line.read()):
                 if isinstance(message, Identity) and configure is None:
                     self.identity = message
                     configure, due = self._configuration(message), self._now
                 elif isinstance(message, State) and configure and message[0] == configure.session:
+                    self.decoder.lost_frames = lost_frames  # a reset starts the numbers again
                     return message
             if self._now > give_up:
                 if configure:

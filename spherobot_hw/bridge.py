@@ -99,6 +99,8 @@ class Bridge:
                 setpoint = Setpoint()
             else:
                 setpoint = self._drive.step(now)
+            if setpoint.left or setpoint.right:
+                self.odometry.expect_motion(now)
             request = self.emergency_stop.request(now)
         self.board.drive(setpoint, request)
         return outputs
@@ -146,7 +148,7 @@ class Bridge:
         return bool(self.board.problem or self.emergency_stop.cause or self.battery.is_empty)
 
     def _digest(self, reading: BoardReading, now: float) -> list[Motion | Echo]:
-        self.battery.observe(reading.volts, reading.period)
+        self.battery.observe(reading.volts, reading.period, self.odometry.is_resting)
         if self.emergency_stop.cause or not reading.period:
             self._drive.stop()
         self.emergency_stop.observe(reading.halts, now)

@@ -49,6 +49,13 @@ class Checkup:
         self._run(_WATCH_TIME, lambda: all(device.problem for device in devices.values()))
         found = [status for status in bridge.statuses(self._now) if status.name != "odometry"]
         further = {"board": self._link, "lidar": self._view, "imu": self._gravity}
+        cure = "; close the switch between A1 and ground, then reset the board"
+        found = [
+            status._replace(message=status.message + cure)
+            if status.name == "emergency stop" and status.level == Level.ERROR
+            else status
+            for status in found
+        ]
         return [
             further[status.name](status)
             if status.name in further and status.level == Level.OK
@@ -108,6 +115,10 @@ class Checkup:
             return _warning(status, f"it reads {force:.1f} m/s2 for gravity; it may be faulty")
         if self._bridge.imu.dropped > 0.05 * len(self._readings):
             return _warning(status, "readings fail; shorten its wires, or use the i2c-gpio overlay")
+        odometry = self._bridge.odometry
+        if self._config.odometry.use_gyro and odometry.is_resting and odometry.gyro.bias is None:
+            advice = "let the robot stand still, and mount the IMU away from the lidar's motor"
+            return _warning(status, f"it shakes too much for its gyro to be used; {advice}")
         return status
 
     def _test_motor(self, side: str) -> Status:

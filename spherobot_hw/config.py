@@ -89,6 +89,7 @@ class ImuSettings(Settings):
 @dataclass(frozen=True)
 class OdometrySettings(Settings):
     use_gyro: bool = setting(True, "Take the heading from the gyro while it works.")
+    gyro_scale: float = setting(1.0, "True turn over the one that the gyro reads.", "", 0.8, 1.2)
     publish_tf: bool = setting(True, "Off leaves odom to base_link to a filter such as an EKF.")
 
 

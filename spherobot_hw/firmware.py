@@ -53,16 +53,18 @@ def flash(port: str, board: str = "uno") -> None:
     with tempfile.TemporaryDirectory() as folder:
         image = build(Path(folder), board)
         command = ["avrdude", "-p", "atmega328p", "-c", "arduino", "-D", "-P", port]
-        run_tool([*command, "-b", str(BOARDS[board][1]), "-U", f"flash:w:{image}:i"], "avrdude")
+        command += ["-b", str(BOARDS[board][1]), "-U", f"flash:w:{image}:i"]
+        others = " or ".join(name for name in BOARDS if BOARDS[name][1] != BOARDS[board][1])
+        run_tool(command, "avrdude", f"stop whatever uses {port}, or try the board {others}")
 
 
-def run_tool(command: Sequence[str], packages: str) -> None:
+def run_tool(command: Sequence[str], packages: str, advice: str = "") -> None:
     if shutil.which(command[0]) is None:
         raise DeviceError(f"{command[0]} is missing: sudo apt install {packages}")
     result = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if result.returncode:
         output = (result.stdout + result.stderr).strip()
-        raise DeviceError(f"{command[0]} failed (it needs {packages}):\n{output}")
+        raise DeviceError(f"{command[0]} failed ({advice or f'it needs {packages}'}):\n{output}")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -3,15 +3,25 @@
 import math
 import statistics
 from collections import deque
+from typing import NamedTuple
 
 from spherobot_hw.imu import GRAVITY, ImuReading, Vector
 
 _MAX_GAP = 0.12  # seconds between readings beyond which the turn in between is unknown
 _REST_TIME, _REST_NOISE = 0.5, 0.015
-_BIAS_STEP, _BIAS_GAIN, _MAX_BIAS = 0.02, 0.2, 0.6
+_BIAS_STEP, _MAX_BIAS = 0.02, 0.6
+_BIAS_MEMORY = 8  # rests that are averaged; the bias moves as the chip warms
 _DOUBTS = 20  # rests that must contradict the bias before it is replaced
 _LEVELLING_TIME = 2.0
-_HISTORY = 100
+_HISTORY = 200
+
+
+class Turn(NamedTuple):
+    """The rotation about the vertical between two readings."""
+
+    start: float
+    end: float
+    angle: float
 
 
 class GyroHeading:
@@ -22,9 +32,9 @@ class GyroHeading:
         self.rate = 0.0
         self._up: Vector = (0.0, 0.0, 1.0)
         self._rest: list[ImuReading] = []
-        self._doubts = 0
-        self._headings: deque[tuple[float, float]] = deque(maxlen=_HISTORY)
-        self._mark: float | None = None
+        self._rests = self._doubts = 0
+        self._time = -math.inf
+        self._turns: deque[Turn] = deque(maxlen=_HISTORY)
 
     def observe(self, reading: ImuReading, resting: bool, cornering: bool) -> None:
         """While `cornering`, the accelerometer does not point up."""
@@ -32,35 +42,27 @@ class GyroHeading:
         if self.bias is None:
             return
         rotation = _mix(reading.rotation, self.bias, -1.0)
-        time, heading = self._headings[-1] if self._headings else (-math.inf, 0.0)
-        period, before = reading.time - time, self.rate
-        if period <= 0:
+        start, before = self._time, self.rate
+        if reading.time <= start:
             return
-        if period > _MAX_GAP:
-            self._headings.clear()
-            self._mark, period = None, 0.0
+        period = reading.time - start if self.is_current(reading.time) else 0.0
+        self._time = reading.time
         self._level(rotation, reading.acceleration, period, cornering)
         self.rate = sum(part * up for part, up in zip(rotation, self._up, strict=True))
         if resting and abs(self.rate) < _BIAS_STEP:
             self.rate = 0.0
-        self._headings.append((reading.time, heading + (before + self.rate) / 2 * period))
+        if period:
+            self._turns.append(Turn(start, reading.time, (before + self.rate) / 2 * period))
 
-    def turn_until(self, time: float) -> float | None:
-        """The turn since the previous call's time, or None if the gyro did not see all of it."""
-        before, self._mark = self._mark, self._heading_at(time)
-        return None if before is None or self._mark is None else self._mark - before
+    def is_current(self, time: float) -> bool:
+        return time - self._time <= _MAX_GAP
 
-    def _heading_at(self, time: float) -> float | None:
-        if not self._headings or time - self._headings[-1][0] > _MAX_GAP:
-            return None
-        later, later_heading = self._headings[-1]
-        if time >= later:
-            return later_heading + self.rate * (time - later)
-        for earlier, heading in reversed(self._headings):
-            if earlier <= time:
-                return heading + (later_heading - heading) * (time - earlier) / (later - earlier)
-            later, later_heading = earlier, heading
-        return None
+    def take_turns(self, until: float) -> list[Turn]:
+        """Each is given once. They leave out the times that the gyro did not see."""
+        turns = []
+        while self._turns and self._turns[0].end <= until:
+            turns.append(self._turns.popleft())
+        return turns
 
     def _level(self, rotation: Vector, force: Vector, period: float, cornering: bool) -> None:
         (x, y, z), (p, q, r) = self._up, rotation
@@ -81,11 +83,12 @@ class GyroHeading:
             return  # rocking, or being carried
         self._up = _unit(force)
         if self.bias is not None and math.dist(mean, self.bias) < _BIAS_STEP:
-            self.bias, self._doubts = _mix(self.bias, _mix(mean, self.bias, -1.0), _BIAS_GAIN), 0
+            self._rests, self._doubts = min(self._rests + 1, _BIAS_MEMORY), 0
+            self.bias = _mix(self.bias, _mix(mean, self.bias, -1.0), 1 / self._rests)
             return
         self._doubts += 1  # the robot may be turning on its shell, with its wheels still
         if self.bias is None or self._doubts >= _DOUBTS:
-            self.bias, self._doubts = mean, 0
+            self.bias, self._rests, self._doubts = mean, 1, 0
 
 
 def _mix(base: Vector, other: Vector, weight: float) -> Vector:

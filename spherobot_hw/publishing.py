@@ -104,9 +104,8 @@ class Publishers:
         unknown = dict.fromkeys(
             ("temperature", "current", "charge", "capacity", "design_capacity"), math.nan
         )
-        percentage = battery.charge if battery.is_present else math.nan
         message = BatteryState(
-            voltage=battery.volts, percentage=percentage, present=battery.is_present, **unknown
+            voltage=battery.volts, percentage=battery.charge, present=battery.is_present, **unknown
         )
         self._send(message, time.monotonic())
 

@@ -21,6 +21,7 @@ _WARNING, _ERROR = 1, 2
 _BAUD_RATES = (115200, 256000, 460800)
 _MODELS = {1: "A1", 2: "A2", 3: "A3", 4: "C1"}
 _SETTLE, _REPLY_TIME, _REBOOT_TIME = 0.1, 0.1, 1.0
+_MOTOR_TIME = 0.01  # as Slamtec's SDK waits before its next request
 _SPIN_UP, _SILENCE = 5.0, 1.0
 _BACKLOG = 0.5  # after a longer pause in polling, the port's buffer may have overflowed
 
@@ -101,6 +102,7 @@ class Rplidar(Device[Scan]):
     def _scan(self, line: SerialLine) -> Steps:
         if self._has_motor_control:
             line.write(_request(_MOTOR, self._settings.motor_pwm.to_bytes(2, "little")))
+            yield from self._pause(_MOTOR_TIME)
         line.write(_request(_SCAN))
         builder, give_up = self._new_builder(), self._now + _SPIN_UP
         while self._now < give_up:

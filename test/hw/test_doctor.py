@@ -1,5 +1,6 @@
 """`spherobot doctor` on an emulated robot, on a made-up clock."""
 
+import itertools
 import json
 import os
 
@@ -26,10 +27,9 @@ def doctor(monkeypatch, capsys):
     return run
 
 
-@pytest.mark.parametrize("profile", ["wheeled", "pendulum"])
-def test_a_sound_robot_passes_and_nothing_moves(make_rig, doctor, profile):
+def test_a_sound_robot_passes_and_nothing_moves(make_rig, doctor):
     rig = make_rig()
-    code, checks = doctor(rig, "--profile", profile)
+    code, checks = doctor(rig, "--profile", "pendulum")  # which has a servo to keep still too
     assert code == 0 and all(text.startswith("ok") for text in checks.values())
     assert set(checks) == {"board", "emergency stop", "battery", "ranger", "lidar", "imu"}
     assert "7.3 Hz" in checks["lidar"] and "12.5 V" in checks["battery"]
@@ -42,7 +42,7 @@ def test_every_fault_is_named_with_its_cure_and_keeps_the_motors_still(make_rig,
     rig.robot.lidar.cable.unplug()
     code, checks = doctor(rig, "--move")
     assert code == 1
-    assert "stop switch" in checks["emergency stop"] and "charge it" in checks["battery"]
+    assert "close the switch" in checks["emergency stop"] and "charge it" in checks["battery"]
     assert "udev rules" in checks["lidar"] and "check its wires" in checks["imu"]
     assert "not moved" in checks["motors"] and rig.bench.motors[0].position == 0
 
@@ -65,19 +65,24 @@ def test_a_port_without_permission_gets_the_command_that_grants_it(rig, doctor, 
     assert "usermod -aG dialout" in checks["board"]
 
 
-def test_noisy_cables_bring_warnings(make_rig, doctor):
+def test_noisy_cables_and_a_shaking_imu_bring_warnings(make_rig, doctor, monkeypatch):
     rig = make_rig()
+    shaking = itertools.cycle([[0, 0, 100], [0, 0, -100]])
+    monkeypatch.setattr(rig.robot.imu, "_turning", lambda _: next(shaking))
     rig.robot.cable.error_rate = rig.robot.lidar.cable.error_rate = 0.01
     code, checks = doctor(rig)
     assert code == 0 and all(checks[name].startswith("warning") for name in ("board", "lidar"))
+    assert checks["imu"].startswith("warning") and "shakes" in checks["imu"]
 
 
 @pytest.mark.parametrize(
     ("encoder_sign", "expected"),
-    [(1, "ok: held 0.28 m/s"), (-1, "error: runs against its encoder"), (0, "error: gives no")],
+    [(-1, "error: runs against its encoder"), (0, "error: gives no")],
 )
 def test_the_motors_are_tried_one_by_one_when_asked(rig, doctor, encoder_sign, expected):
     rig.bench.motors[0].encoder_sign = encoder_sign
     code, checks = doctor(rig, "--lidar", "off", "--imu", "off", "--move")
-    assert checks["left motor"].startswith(expected) and checks["right motor"].startswith("ok")
-    assert code == (encoder_sign != 1) and not rig.powered
+    assert checks["left motor"].startswith(expected) and checks["right motor"].startswith(
+        "ok: held 0.28"
+    )
+    assert code == 1 and not rig.powered

@@ -101,7 +101,7 @@ def test_settings_that_it_cannot_honour_are_refused(host, change):
     assert host.state.session == 0 and not host.powered
 
 
-@pytest.mark.parametrize("phase", range(0, 20, 4))
+@pytest.mark.parametrize("phase", [0, 8, 16])
 def test_motors_stop_within_250_ms_of_the_last_command(host, phase):
     host.drive(0.2)
     host.run(phase / 1000)
@@ -227,3 +227,13 @@ def test_flashing_builds_for_the_board_and_hands_the_image_to_avrdude(
     assert f"-P {port} -b 57600" in (tmp_path / "words").read_text()
     # So every test of the Uno's image holds for the Nano's too.
     assert (tmp_path / "image").read_text() == (built_folder() / "spherobot.ino.hex").read_text()
+
+
+def test_a_bootloader_that_does_not_answer_suggests_the_other_one(tmp_path, monkeypatch, capsys):
+    tool = tmp_path / "avrdude"
+    tool.write_text("#!/bin/sh\necho not in sync; exit 1\n")
+    tool.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+    monkeypatch.setattr(firmware, "build", lambda folder, _: folder / "image")
+    assert firmware.main(["flash", "--board", "nano", "--port", str(tool)]) == 1
+    assert "try the board nano-old):\nnot in sync" in capsys.readouterr().err

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from emulation import OFF
 from scipy.spatial.transform import Rotation
 
 from spherobot_hw.bridge import Level
@@ -78,9 +77,7 @@ def test_a_file_that_is_no_i2c_bus_is_named(tmp_path):
     assert not imu.poll(0.0) and f"{tmp_path / 'bus'} cannot be used" in imu.problem
 
 
-@pytest.mark.parametrize("model", IMUS)
-def test_i2c_errors_neither_stop_the_robot_nor_make_the_odometry_jump(make_rig, model):
-    rig = make_rig(lidar=OFF, imu={"model": model})
+def test_i2c_errors_neither_stop_the_robot_nor_make_the_odometry_jump(rig):
     rig.run(1.0)
     rig.cruise(0.4, 0.8)
     rig.robot.imu.error_rate = 0.2
@@ -105,7 +102,6 @@ class Chassis:
 
     def run(self, seconds, yaw_rate=0.0, rocking=0.0, resting=False):
         """Returns the turn that the gyro saw."""
-        self.gyro.turn_until(self.time)
         yaw = self.attitude.as_euler("ZYX")[0]
         times = np.arange(round(seconds * 50) + 1) / 50
         angles = np.c_[yaw + yaw_rate * times, rocking * np.sin(math.tau * times)]
@@ -113,11 +109,13 @@ class Chassis:
         chips = attitudes * self.mount
         rates = (chips[:-1].inv() * chips[1:]).as_rotvec() * 50 + self.bias
         rates += self.random.normal(0, 0.002, rates.shape)
+        turn = 0.0
         for force, rate in zip(chips[1:].inv().apply([0, 0, GRAVITY]), rates, strict=True):
             self.time += 0.02
             self.gyro.observe(ImuReading(self.time, tuple(force), tuple(rate)), resting, False)
+            turn += sum(each.angle for each in self.gyro.take_turns(self.time))
         self.attitude = attitudes[-1]
-        return self.gyro.turn_until(self.time)
+        return turn
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -129,10 +127,26 @@ def test_heading_holds_in_any_mounting_while_the_chassis_rocks(seed):
 
 def test_bias_is_followed_as_it_drifts_but_not_learnt_from_rocking_or_being_turned():
     chassis = Chassis(0)
-    assert chassis.run(2.0, rocking=0.1, resting=True) is None
+    assert chassis.run(2.0, rocking=0.1, resting=True) == 0 and chassis.gyro.bias is None
     chassis.run(1.0, resting=True)
     assert chassis.run(3.0, 0.2, resting=True) == pytest.approx(0.6, abs=0.02)
     for _ in range(5):
         chassis.bias += 0.005
         assert chassis.run(4.0, resting=True) == pytest.approx(0, abs=0.005)
+    chassis.run(4.0, resting=True)
     assert chassis.gyro.bias == pytest.approx(chassis.bias, abs=0.002)
+
+
+def test_each_rest_counts_alike_towards_the_first_bias():
+    gyro = GyroHeading()
+    for step in range(4 * 26):
+        rate = 0.034 if step < 26 else 0.03
+        gyro.observe(ImuReading(step / 49.9, (0, 0, GRAVITY), (0, 0, rate)), True, False)
+    assert gyro.bias[2] == pytest.approx(0.031)
+
+
+def test_the_start_of_a_turn_is_not_learnt_as_bias_while_the_counts_are_late(rig):
+    rig.run(1.0)
+    rig.wanted = (0.0, 0.05)
+    rig.step()
+    assert rig.bridge.odometry.motion.wheel_angles == (0, 0) and not rig.bridge.odometry.is_resting

@@ -5,6 +5,7 @@ import struct
 
 import numpy as np
 import pytest
+import serial
 from emulation import OFF
 from hypothesis import example, given
 from hypothesis import strategies as st
@@ -170,6 +171,21 @@ def test_a_lidar_that_is_already_streaming_is_taken_over(make_rig, model):
     rig.robot.lidar.is_scanning = True
     assert rig.time_until(lambda: rig.scans) < 3.0
     assert rig.bridge.lidar.failures == 0
+
+
+@pytest.mark.parametrize(
+    ("model", "last_requests"), [("A1", ["a552", "a520"]), ("A2", ["a5f0029402c1", "a520"])]
+)
+def test_the_motor_is_started_as_slamtecs_sdk_does(make_rig, monkeypatch, model, last_requests):
+    """A pseudo-terminal has no DTR, so the emulated head turns without it."""
+    rig, levels, heard = make_rig(model=model, board=OFF, imu=OFF), [], []
+    monkeypatch.setattr(serial.Serial, "dtr", property(fset=lambda _, level: levels.append(level)))
+    read = rig.robot.lidar.cable.read
+    monkeypatch.setattr(rig.robot.lidar.cable, "read", lambda: heard.append(read()) or heard[-1])
+    rig.time_until(lambda: rig.robot.lidar.is_scanning)
+    assert [data.hex() for data in heard if data][-2:] == last_requests and levels[-1] is False
+    rig.bridge.close()
+    assert levels[-1] is True
 
 
 def test_a_lost_byte_costs_a_few_beams_of_one_scan(rig, monkeypatch):

@@ -1,4 +1,4 @@
-"""The bridge's threads, in real time. Only the order of events is judged, never their pace."""
+"""The bridge's threads, on the emulator's clock. Only the order of events is judged."""
 
 import queue
 import threading
@@ -32,7 +32,7 @@ def test_a_hung_i2c_bus_holds_up_neither_odometry_nor_scans(make_rig, monkeypatc
             seen.append(type(outputs.get(timeout=20)))
             assert len(seen) < 2000
 
-    with closing(Runner(rig.bridge, outputs.put)):
+    with closing(Runner(rig.bridge, outputs.put, rig.robot.clock)):
         try:
             run_until(rig, until_both_flow)
             assert rig.bridge.imu.problem == "starting"
@@ -47,7 +47,7 @@ def test_a_defect_in_one_thread_closes_every_device_and_is_raised(make_rig):
         failed.set()
         raise ZeroDivisionError
 
-    with closing(Runner(rig.bridge, consume)) as runner:
+    with closing(Runner(rig.bridge, consume, rig.robot.clock)) as runner:
         run_until(rig, lambda: failed.wait(20))
     with pytest.raises(ZeroDivisionError):
         runner.check()

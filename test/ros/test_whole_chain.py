@@ -22,6 +22,7 @@ from spherobot_planners.nodes.base import OK
 CONFIG = Path(__file__).parents[2] / "config"
 CRATE = (3.9, 2.7, 4.3, 3.3)  # on the straight line, and not on the map
 PATIENT = LENIENT | {"input_timeout": 1.5}
+BUDGET = {"battery.capacity": 72000.0}  # refuses every goal unless `battery_state` is understood
 GOAL = (6.0, 3.0)
 
 
@@ -41,6 +42,7 @@ def test_the_robot_reaches_a_goal_round_a_crate_that_only_its_sensors_see(tmp_pa
         namespace=new_namespace(),
         params_file=str(CONFIG / "robot.yaml"),
     )
+    nodes = [node.with_parameters(BUDGET if node.name == "bt_navigator" else {}) for node in nodes]
     with Stack([node.with_parameters(PATIENT) for node in nodes], tmp_path) as stack:
         truth = stack.record(PoseStamped, "true_pose")
         stack.wait(lambda: stack_is_well(stack))
