@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
 
 def printable(text: str) -> str:
     """`text` on one line, without the control characters that a terminal would obey."""
+    with suppress(UnicodeError):  # a file name that the locale could not decode
+        text = text.encode(errors="surrogateescape").decode()
     unsafe = ("Cc", "Cs", "Zl", "Zp")
     return "".join(" " if unicodedata.category(c) in unsafe else c for c in text)
 

@@ -57,7 +57,10 @@ class Recorder:
         changes = [
             now for i, now in enumerate(sensed) if not i or now.points is not sensed[i - 1].points
         ]
-        energy = EnergyUse(np.array(self._used), report.planned_energy, report.needed_energy)
+        as_planned = report.completed and report.arrivals.keys() >= set(report.planned_goals)
+        energy = EnergyUse(
+            np.array(self._used), report.planned_energy, report.needed_energy, as_planned
+        )
         return RunResult(
             status=report.status,
             reason=_reason(report),

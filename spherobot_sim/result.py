@@ -21,6 +21,13 @@ class EnergyUse(NamedTuple):
     """For the goals that the robot set out to; None if it ended before that was known."""
     needed: float | None
     """For the mission as it was asked."""
+    as_planned: bool = False
+    """Whether the robot went to all the places that `planned` pays for."""
+
+    @property
+    def ratio(self) -> float | None:
+        """Metered over planned; None unless both are for the same journey."""
+        return float(self.used[-1]) / self.planned if self.as_planned and self.planned else None
 
 
 class Contact(NamedTuple):

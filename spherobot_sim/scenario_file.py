@@ -4,12 +4,17 @@ import dataclasses
 from pathlib import Path
 from typing import Any
 
+from spherobot_planners.errors import InputError
 from spherobot_planners.files.documents import read_document
 from spherobot_planners.files.node import Node, key_form
-from spherobot_planners.files.text import FilePath
+from spherobot_planners.files.text import FilePath, warn
+from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.robot.profile_file import profile_from_node
+from spherobot_planners.search.ground_planner import GROUND_OPTIONS, GroundSettings
+from spherobot_planners.search.registry import DEFAULT_PLANNER, planner_class
 from spherobot_planners.settings import Settings
 from spherobot_planners.tour.goal_file import goals_from_list, load_goals, place_from_node
+from spherobot_planners.tour.ordering import check_goal_count
 from spherobot_planners.world.grid import MapSettings
 from spherobot_planners.world.map_file import load_map
 from spherobot_planners.world.pose import Goal, Pose
@@ -49,14 +54,25 @@ def load_scenario(path: FilePath) -> Scenario:
         parts["planner"] = "energy_astar"
     if "planner" in fields:
         parts |= _planner(fields["planner"])
+        _check_planner(fields["planner"], parts, "terrain" in fields)
+    battery_keys = set(map(key_form, fields["battery"].entries())) if "battery" in fields else set()
+    if battery_keys and "capacity" not in battery_keys:
+        raise fields["battery"].error("gives no 'capacity', without which there is no budget")
     if "movers" in fields:
         parts["movers"] = load_movers(fields["movers"].path())
     start = place_from_node(fields["start"])
+    goals, run = _goals(fields["goals"]), root.settings_among_others(RunSettings())
+    movers = parts.get("movers")
+    if movers and not ((movers.appeared <= run.time_limit) & (movers.vanished >= 0)).any():
+        warn(f"{fields['movers'].where} are never present: their t counts seconds from the start")
+    if run.order == "best" or parts["battery"].capacity:
+        remedy = "split them, or use `order: given` without a battery"
+        check_goal_count(len(goals), fields["goals"].place, remedy)
     return Scenario(
         name=fields["name"].text() if "name" in fields else Path(path).stem,
         start=Pose(start.x, start.y, start.yaw or 0.0),
-        goals=_goals(fields["goals"]),
-        run=root.settings_among_others(RunSettings()),
+        goals=goals,
+        run=run,
         **parts,
         **_ground(fields, root.settings_among_others(MapSettings()), parts.get("planner_options")),
     )
@@ -101,9 +117,25 @@ def _goals(node: Node) -> list[Goal]:
 
 
 def _planner(node: Node) -> dict[str, Any]:
-    """An id, or a mapping of `id` and options; the planner itself checks both."""
+    """An id, or a mapping of `id` and options."""
     if not node.is_mapping:
         return {"planner": node.text()}
     fields = node.fields([key_form(key) for key in node.entries()])
     chosen = {"planner": fields.pop("id").text()} if "id" in fields else {}
     return chosen | {"planner_options": {key: option.plain() for key, option in fields.items()}}
+
+
+def _check_planner(node: Node, parts: dict[str, Any], on_terrain: bool) -> None:
+    """Here a message can name the line, and comes before any map is read."""
+    options = dict(parts.get("planner_options", {}))
+    if "robot" in options:
+        raise node.error("takes its robot from the scenario's own `robot`")
+    try:
+        if on_terrain:
+            GroundSettings().updated({k: options.pop(k) for k in GROUND_OPTIONS if k in options})
+        planner_class(parts.get("planner", DEFAULT_PLANNER)).settings_class().updated(options)
+    except InputError as error:
+        raise type(error)(f"{node.place}: {error}") from None
+    radius = parts.get("robot", RobotProfile()).radius
+    if options.get("robot_radius", radius) < radius:
+        raise node.error(f"has a robot_radius below the robot's radius of {radius:g} m")

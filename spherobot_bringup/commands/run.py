@@ -14,7 +14,7 @@ from spherobot_bringup.terminal import progress
 from spherobot_bringup.wording import counted, goal_label, listed_goals
 
 if TYPE_CHECKING:
-    from spherobot_sim.result import RunResult
+    from spherobot_sim.result import EnergyUse, RunResult
     from spherobot_sim.scenario import Scenario
 
 SUMMARY = "drive a simulated robot through a scenario"
@@ -73,8 +73,6 @@ def simulate(file: Path, report: Path | None, seed: int | None = None) -> Outcom
 
 
 def _lines(scenario: Scenario, result: RunResult) -> list[str]:
-    from spherobot_planners.tour.budget import joules_text
-
     goals = scenario.goals
     lines = [
         f"Mission {result.status}: {len(result.arrivals)} of {counted(len(goals), 'goal')}, "
@@ -82,13 +80,7 @@ def _lines(scenario: Scenario, result: RunResult) -> list[str]:
         f"{counted(len(result.contacts), 'contact')}"
     ]
     if result.energy:
-        figures = {"used": result.energy.used[-1], "planned": result.energy.planned}
-        if result.energy.needed != result.energy.planned:
-            figures["needed for every goal"] = result.energy.needed
-        if scenario.battery.capacity:
-            figures["left"] = max(scenario.battery.held - result.energy.used[-1], 0.0)
-        known = (f"{joules_text(j)} {name}" for name, j in figures.items() if j is not None)
-        lines.append(f"Energy: {', '.join(known)}")
+        lines.append(_energy_line(scenario, result.energy))
     reasons = {miss.goal: miss.reason for miss in result.missed}
     for index in listed_goals(result.order, len(goals)):
         label = goal_label(index, goals[index])
@@ -99,14 +91,35 @@ def _lines(scenario: Scenario, result: RunResult) -> list[str]:
     return lines
 
 
+def _energy_line(scenario: Scenario, energy: EnergyUse) -> str:
+    from spherobot_planners.tour.budget import joules_text
+
+    line = f"Energy: {joules_text(energy.used[-1])} metered"
+    if energy.planned is not None:
+        line += f", {joules_text(energy.planned)} planned"
+    if energy.ratio is not None:
+        line += f" ({energy.ratio - 1:+.1%})"
+    elif energy.planned:
+        line += " (not driven to its end)"
+    if energy.needed is not None and energy.needed != energy.planned:
+        line += f", {joules_text(energy.needed)} needed for every goal"
+    if scenario.battery.capacity:
+        line += f", {joules_text(max(scenario.battery.held - energy.used[-1], 0.0))} left"
+    return line
+
+
 def _fields(scenario: Scenario, result: RunResult) -> dict[str, Any]:
     energy = {}
     if result.energy:
-        used, planned, needed = result.energy
-        energy = {"energy_j": used[-1], "planned_energy_j": planned, "needed_energy_j": needed}
+        energy = {
+            "energy_j": result.energy.used[-1],
+            "planned_energy_j": result.energy.planned,
+            "energy_ratio": result.energy.ratio,
+            "needed_energy_j": result.energy.needed,
+        }
     return {
         "status": result.status,
-        "order": list(result.order),
+        "order": [index for index in result.order if index in result.arrivals],
         "arrivals": [{"index": index, "time_s": t} for index, t in result.arrivals.items()],
         "missed": missed_fields(result.missed, scenario.goals),
         "time_s": result.time_s,

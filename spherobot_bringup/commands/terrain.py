@@ -81,9 +81,9 @@ def available_energy(arguments: argparse.Namespace) -> float | None:
 
 def check_battery(planner: Any, path: Route, available: float | None) -> None:
     from spherobot_planners.search.ground_planner import place_text
-    from spherobot_planners.tour.budget import joules_text
+    from spherobot_planners.tour.budget import joules_text, leg_energy
 
-    if available is not None and (need := planner.surface_energy(path.points)) > available:
+    if available is not None and (need := leg_energy(planner, path.points)) > available:
         raise BeyondBattery(
             f"the goal {place_text(path.points[-1])} is beyond the battery: the way there takes "
             f"{joules_text(need)}, with {joules_text(available)} above the reserve"

@@ -37,11 +37,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> Outcome:
     from spherobot_planners.tour.goal_file import load_goals
+    from spherobot_planners.tour.ordering import check_goal_count
     from spherobot_planners.tour.planning import plan_tour
 
     refuse_to_replace(arguments.plot, [arguments.goals])
     goals = load_goals(arguments.goals)
     available = terrain.available_energy(arguments)
+    if available is not None or not arguments.keep_order:
+        remedy = "split them, or use --keep-order without --battery"
+        check_goal_count(len(goals), arguments.goals, remedy)
     budget_lines: list[str] = []
     budget_fields: dict[str, object] = {}
     with progress(f"Ordering {counted(len(goals), 'goal')}"):
@@ -87,6 +91,6 @@ def execute(arguments: argparse.Namespace) -> Outcome:
         "notes": notes,
         "points": tour.points.tolist(),
     }
-    shortfall = GoalsMissed(f"{len(missed)} of {counted(len(goals), 'goal')} cannot be reached")
+    shortfall = GoalsMissed(f"{len(missed)} of {counted(len(goals), 'goal')} cannot be visited")
     failure = all_off_map(list(tour.missed.values()), len(goals)) or shortfall
     return Outcome(lines, fields, failure if missed else None)

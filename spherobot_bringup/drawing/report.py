@@ -67,6 +67,8 @@ def _summary(scenario: Scenario, result: RunResult) -> str:
     }
     if result.energy:
         figures["Energy used"] = joules_text(result.energy.used[-1])
+        if result.energy.ratio is not None:
+            figures["Energy used"] += f" ({result.energy.ratio - 1:+.1%})"
         if result.energy.planned is not None:
             figures["Planned"] = joules_text(result.energy.planned)
     if any(contact.walker is not None for contact in result.contacts):

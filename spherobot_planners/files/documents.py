@@ -26,6 +26,7 @@ _TITLE = re.compile(
     r"(?![a-z_]+[ \t=]+\S+ *(?:#.*)?\n|\w+[ \t=]+[-\d.,]+ *(?:#.*)?\n)"  # a key without its colon
     r"(\w[^\n:]*)\n(?=\s*(?:#.*\n\s*)*(?:-|\w+ *:))"
 )
+_QUOTES_AND_COMMENTS = re.compile(r""""[^"\n]*"|'[^'\n]*'|#.*""")
 _TOO_DEEP = f"values are nested deeper than the limit of {MAX_NESTING}"
 _TOO_MANY = f"the file holds more than the limit of {MAX_DOCUMENT_VALUES:,} values"
 
@@ -41,6 +42,8 @@ def parse_document(text: str, path: FilePath) -> Node:
         raise InputError(
             f"{file}: over the limit of {MAX_DOCUMENT_BYTES >> 20} MiB for YAML or JSON"
         )
+    if len(text) > MAX_DOCUMENT_VALUES and count_values(text) > MAX_DOCUMENT_VALUES:
+        raise InputError(f"{file}: {_TOO_MANY}")
     if text.lstrip().startswith(("{", "[")):
         try:
             return _parse_json(text, file)
@@ -53,6 +56,13 @@ def parse_document(text: str, path: FilePath) -> Node:
         if "\t" in text and (root := _parse_tabbed(text, file)):
             return root
         raise _syntax_error(error, text, file) from None
+
+
+def count_values(text: str) -> int:
+    """How many values the punctuation shows at least, which is far quicker than parsing."""
+    text = _QUOTES_AND_COMMENTS.sub("x", text)
+    keys, entries = text.count(":"), text.count("- ") + text.count("-\n")
+    return keys + entries + max(keys, text.count(",") + text.count("["))
 
 
 def _repaired(text: str, file: Path) -> str:
@@ -191,8 +201,6 @@ class _Pairs(list[tuple[str, Any]]):
 
 
 def _parse_json(text: str, file: Path) -> Node:
-    if text.count(",") > MAX_DOCUMENT_VALUES:
-        raise InputError(f"{file}: {_TOO_MANY}")
     try:
         raw = json.loads(
             text, object_pairs_hook=_Pairs, parse_float=str, parse_int=str, parse_constant=str

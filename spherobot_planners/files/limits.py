@@ -6,6 +6,8 @@ MEBIBYTE = 2**20
 
 MAX_CELLS = 100_000_000
 MAX_GOALS = 10_000
+MAX_ORDERED_GOALS = 2_000
+"""Ordering, and choosing for a battery, need the cost between every pair."""
 MAX_MOVER_ROWS = 2_000_000
 MAX_COORDINATE = 1e9
 """Metres from the origin; far above any projected coordinate on Earth."""

@@ -15,6 +15,7 @@ def locate(name: str, folder: Path, where: str) -> Path:
     """
     if not name.strip():
         raise InputError(f"{where} must name a file")
+    name = _as_on_disk(name)
     spellings = (name, name.replace("\\", "/"), os.path.expanduser(name))  # noqa: PTH111
     for spelling in spellings:
         if os.path.exists(folder / spelling):  # noqa: PTH110 (Path.exists can raise)
@@ -24,6 +25,15 @@ def locate(name: str, folder: Path, where: str) -> Path:
         raise InputError(f"{where}: no such file: {folder / name}")
     warn(f"{where}: {name} does not exist here; using {beside}")
     return beside
+
+
+def _as_on_disk(name: str) -> str:
+    """Where the locale cannot spell a name, as under a service's ASCII, the disk has UTF-8."""
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        return os.fsdecode(name.encode(errors="replace"))
+    return name
 
 
 def _namesake(name: str, folder: Path) -> Path | None:

@@ -165,6 +165,7 @@ class BatteryGuard:
         if self.undecided:
             report.needed_energy = allowance.asked
             report.planned_energy = allowance.energy if allowance.left_out else allowance.asked
+            report.planned_goals = [goal for goal, joules in allowance.legs.items() if joules]
             need = f"the mission needs {joules_text(allowance.asked)}"
             report.tell(time, f"{need}; {holds}" if self._settings.capacity else need)
         elif allowance.left_out:

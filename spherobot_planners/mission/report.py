@@ -64,6 +64,8 @@ class Report:
     """Joules that the request takes as asked; None where energy is not reckoned."""
     planned_energy: float | None = None
     """Joules for what was set out on, which is less if goals were left out."""
+    planned_goals: list[int] = field(default_factory=list)
+    """The goals that `planned_energy` pays for."""
 
     def tell(self, time: float, message: str) -> None:
         self.events.append(Event(time, message))

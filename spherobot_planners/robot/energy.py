@@ -72,6 +72,13 @@ class EnergyModel(ABC):
         """Joules that everything else draws for each metre at full speed."""
         return self.robot.idle_power / self.robot.max_speed
 
+    @property
+    def stop_energy(self) -> float:
+        """Joules that it draws in the time that a leg loses to a quarter turn and two ramps."""
+        robot = self.robot
+        turn = math.pi / 2 / robot.max_yaw_rate + robot.max_yaw_rate / robot.max_yaw_accel
+        return robot.idle_power * (turn + robot.max_speed / robot.max_accel)
+
 
 class PendulumModel(EnergyModel):
     """A shell that is rolled by holding a pendulum out at an angle b from the vertical:

@@ -189,11 +189,14 @@ class GridPlanner(Planner):
         return trips
 
     def _occupied(self, name: str, point: Point, end: End) -> str:
-        if end.room == 0:
+        (x, y), (width, height) = end.point, self._roadmap.size
+        at_edge = min(x, y, width - x, height - y) < end.room + 1e-6
+        if end.room == 0 and not at_edge:
             return f"the {name} {_text(point)} is occupied: it lies in an obstacle or unknown space"
         room = end.room * self.world.resolution
+        nearest = "the map's edge" if at_edge else "an obstacle"
         return (
-            f"the {name} {_text(point)} is occupied: it is {room:.3g} m from an obstacle, "
+            f"the {name} {_text(point)} is occupied: it is {room:.3g} m from {nearest}, "
             f"and the robot's radius is {self.settings.robot_radius:g} m"
         )
 

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from spherobot_planners import errors
 from spherobot_planners.arrays import CancelCheck, Floats, Point
+from spherobot_planners.files.text import warn
 from spherobot_planners.robot.energy import energy_model
 from spherobot_planners.robot.profile import PROFILES, RobotProfile
 from spherobot_planners.robot.profile_file import load_profile
@@ -27,6 +28,7 @@ from spherobot_planners.world.grid import OccupancyGrid, as_points
 from spherobot_planners.world.terrain import Terrain
 
 GROUND_OPTIONS = ("robot", "energy_weight", "max_ground_slope_deg")
+_NOT_DEGREES = "places are metres east and north of the terrain's south-west corner"
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,8 @@ class GroundPlanner(Planner):
         self, start: ArrayLike, goal: ArrayLike, cancel: CancelCheck | None = None
     ) -> TerrainPath:
         start, goal = checked_point("start", start), checked_point("goal", goal)
+        if self.terrain and self.terrain.degrees and start != goal:
+            _warn_of_degrees(self.terrain, start, goal)
         try:
             return self._plan(start, goal, cancel)
         except errors.PlanningError as error:
@@ -133,7 +137,8 @@ class GroundPlanner(Planner):
         if cell is None:
             low, high = map(place_text, terrain.to_map([(0, 0), terrain.heights.shape[::-1]]))
             outside = errors.StartOutsideMap if is_start else errors.GoalOutsideMap
-            return outside(f"{place} is outside the terrain, which runs from {low} to {high}")
+            hint = f"; {_NOT_DEGREES}" if terrain.degrees else ""
+            return outside(f"{place} is outside the terrain, which runs from {low} to {high}{hint}")
         if np.isnan(terrain.heights[cell]):
             unknown = errors.StartOnNoData if is_start else errors.GoalOnNoData
             return unknown(f"{place} is on no-data: the terrain has no height there")
@@ -167,6 +172,11 @@ class GroundPlanner(Planner):
     @cached_property
     def _ignoring_slopes(self) -> Planner:
         return AStar(self.world.occupancy(90), self.settings)
+
+
+def _warn_of_degrees(terrain: Terrain, *places: Point) -> None:
+    if all(terrain.cell_at(terrain.from_degrees(*place)) for place in places):
+        warn(f"the start and goal look like longitude and latitude, but {_NOT_DEGREES}")
 
 
 def on_ground(

@@ -104,6 +104,12 @@ def tour_within_battery(
     return Tour(tour.start, order, legs, tour.missed | allowance.left_out), allowance
 
 
+def leg_energy(planner: GroundPlanner, points: Floats) -> float:
+    """Joules from rest to rest."""
+    energy = planner.surface_energy(points)
+    return energy and energy + planner.model.stop_energy
+
+
 def joules_text(joules: float) -> str:
     return f"{joules:,.0f} J" if joules >= 100 else f"{joules:.3g} J"
 
@@ -120,15 +126,13 @@ def _as_asked(
             unreachable[goal] = error
             continue
         legs[goal] = drain * max(
-            planner.surface_energy(path.points), errand.first_leg * (goal == errand.order[0])
+            leg_energy(planner, path.points), errand.first_leg * (goal == errand.order[0])
         )
         here = float(path.points[-1, 0]), float(path.points[-1, 1])
     total, way_home = sum(legs.values()), None
     if errand.closed:
         try:
-            way_home = drain * planner.surface_energy(
-                planner.plan(here, errand.home, cancel).points
-            )
+            way_home = drain * leg_energy(planner, planner.plan(here, errand.home, cancel).points)
             total += way_home
         except PlanningError:
             way_home = math.inf
@@ -141,6 +145,7 @@ def _energies(
     """From the start (row 0) and each goal, to home (column 0) and each goal."""
     check_goal_count(len(order))
     table = planner.energies([errand.start, *(errand.goals[i] for i in order), errand.home], cancel)
+    table[table > 0] += planner.model.stop_energy
     table[:, 0] = table[:, -1]
     table = table[:-1, :-1]
     if order and order[0] == errand.order[0]:

@@ -2,12 +2,13 @@
 
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from spherobot_planners.errors import InputError
-from spherobot_planners.files.documents import parse_document
+from spherobot_planners.files.documents import count_values, parse_document
 from spherobot_planners.files.limits import MAX_COORDINATE, MAX_DOCUMENT_BYTES, MAX_GOALS
 from spherobot_planners.files.node import Node, key_form
 from spherobot_planners.files.numerals import counts_up, looks_numeric
@@ -21,12 +22,20 @@ from spherobot_planners.files.tables import (
 from spherobot_planners.files.text import FilePath, read_text, warn
 from spherobot_planners.world.pose import Goal
 
+_YAW_NAMES = ("yaw", "theta", "heading", "angle")
+_YAW_KEYS = {
+    name + unit: radians
+    for name in _YAW_NAMES
+    for unit, radians in (("", 1.0), ("_rad", 1.0), ("_deg", math.pi / 180))
+}
+_KEYS = ("x", "y", "name", *_YAW_KEYS)
 _COLUMNS = (
     Column("x", required=True, aliases=("pos_x", "position_x", "goal_x"), units=LENGTH_UNITS),
     Column("y", required=True, aliases=("pos_y", "position_y", "goal_y"), units=LENGTH_UNITS),
-    Column("yaw", aliases=("theta", "heading", "angle"), units=ANGLE_UNITS),
+    Column("yaw", aliases=_YAW_NAMES[1:], units=ANGLE_UNITS),
     Column("name", is_text=True, aliases=("label", "goal", "waypoint")),
 )
+_VALUES_PER_GOAL = 30  # room for a whole pose and some remarks
 _DOCUMENT_START = re.compile(r"[\[{]|- |-$|---|(goals|version) *:", re.IGNORECASE | re.MULTILINE)
 
 
@@ -35,6 +44,8 @@ def load_goals(path: FilePath) -> list[Goal]:
     text = read_text(path, MAX_DOCUMENT_BYTES)
     if not _is_document(text, Path(path).suffix.lower()):
         return _goals_from_table(text, path)
+    if count_values(text) > _VALUES_PER_GOAL * MAX_GOALS:
+        raise InputError(f"{path}: too long for a list of goals, whose limit is {MAX_GOALS:,}")
     root = parse_document(text, path)
     if root.is_mapping:
         return goals_from_list(root.own_fields(("goals",), required=("goals",))["goals"])
@@ -63,7 +74,7 @@ def _places(items: list[Node]) -> list[Goal]:
         for item in reversed(items)
         if item.is_mapping
         for key, value in item.entries().items()
-        if key_form(key) not in Goal._fields
+        if key_form(key) not in _KEYS
     }
     for value in list(unused.values())[:5]:
         warn(f"{value.where} is not used; a place has x, y, yaw and name")
@@ -73,15 +84,20 @@ def _places(items: list[Node]) -> list[Goal]:
 
 def _place(node: Node) -> Goal:
     if not node.is_mapping:
+        if node.is_list and len(node.items()) == 3 and node.items()[2].value is None:
+            node = replace(node, value=node.items()[:2], source="")
         x, y, *yaw = node.numbers((2, 3), "[x, y] or [x, y, yaw]")
         return Goal(x, y, yaw[0] if yaw else None)
     if any(key.isdigit() and item.value is None for key, item in node.entries().items()):
         raise node.error("seems to hold decimal commas; between braces, write decimal points")
-    fields = node.fields(Goal._fields, required=("x", "y"), others=True)
+    fields = node.fields(_KEYS, required=("x", "y"), others=True)
+    yaws = [key for key in fields if key in _YAW_KEYS]
+    if len(yaws) > 1:
+        raise fields[yaws[1]].error(f"means the same as {yaws[0]}; give only one")
     return Goal(
         fields["x"].number(),
         fields["y"].number(),
-        fields["yaw"].number() if "yaw" in fields else None,
+        fields[yaws[0]].number() * _YAW_KEYS[yaws[0]] if yaws else None,
         fields["name"].text() if "name" in fields else "",
     )
 

@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from spherobot_planners.arrays import CancelCheck, Floats
 from spherobot_planners.errors import InputError
+from spherobot_planners.files.limits import MAX_ORDERED_GOALS
 from spherobot_planners.search.planner import stop_if_cancelled
 from spherobot_planners.tour._colony import Colony
 from spherobot_planners.tour.links import prepare_links
 
-MAX_GOALS = 2000
 ANTS = 8
 AGREEING_STARTS = 4
 ITERATIONS_PER_STOP = 12
@@ -52,9 +52,13 @@ def order_goals(
     return [*others[order].tolist(), int(last)]
 
 
-def check_goal_count(count: int) -> None:
-    if count > MAX_GOALS:
-        raise InputError(f"{count} goals are too many to order; the limit is {MAX_GOALS}")
+def check_goal_count(count: int, where: object = "", remedy: str = "") -> None:
+    if count > MAX_ORDERED_GOALS:
+        message = (
+            f"{count:,} goals are over the limit of {MAX_ORDERED_GOALS:,} "
+            "for ordering or a battery budget"
+        )
+        raise InputError(f"{where}: {message}; {remedy}" if where else message)
 
 
 def _checked_matrix(costs: ArrayLike) -> Floats:

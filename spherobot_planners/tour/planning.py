@@ -59,6 +59,8 @@ def plan_tour(
 ) -> Tour:
     """Paths through as many goals as can be visited. A bad start raises the planner's error."""
     if keep_order:
+        if tour := _in_turn(planner, start, goals, closed, cancel):
+            return tour
         costs = _costs(planner, start, goals, cancel)
         stops = _longest_chain(costs, list(range(len(costs))), closed, keep_last)
         wanted, missed = _split_goals(planner, start, goals, stops, closed, cancel)
@@ -66,6 +68,35 @@ def plan_tour(
         wanted, missed = order_tour(
             planner, start, goals, closed=closed, keep_last=keep_last, seed=seed, cancel=cancel
         )
+    return _joined(planner, start, goals, wanted, missed, closed, cancel)
+
+
+def _in_turn(
+    planner: Planner, start: Point, goals: Sequence[Point], closed: bool, cancel: CancelCheck | None
+) -> Tour | None:
+    """The goals as listed, with no cost matrix; None if one-way routes call for a choice."""
+    _check_start(planner, start, cancel)
+    places = [checked_point(f"goal {index}", goal) for index, goal in enumerate(goals)]
+    try:
+        tour = _joined(planner, start, places, range(len(places)), {}, closed, cancel)
+    except PlanningError:  # no way home
+        return None
+    for index in tour.missed:
+        if not (error := _failure(planner, start, places[index], cancel)):
+            return None
+        tour.missed[index] = error
+    return tour
+
+
+def _joined(
+    planner: Planner,
+    start: Point,
+    goals: Sequence[Point],
+    wanted: Sequence[int],
+    missed: Missed,
+    closed: bool,
+    cancel: CancelCheck | None,
+) -> Tour:
     order, legs, here = [], [], start
     for index in wanted:
         try:
@@ -108,9 +139,7 @@ def _costs(
 ) -> Floats:
     """Between stops: the start is stop 0, and goal k is stop k + 1."""
     check_goal_count(len(goals))
-    error = _failure(planner, start, start, cancel)
-    if isinstance(error, StartOutsideMap | StartOccupied):
-        raise error
+    _check_start(planner, start, cancel)
     places = [start, *(checked_point(f"goal {index}", goal) for index, goal in enumerate(goals))]
     costs = planner.costs(places, cancel=cancel)
     # A goal that the planner moves off an obstacle is left from where it was moved to.
@@ -127,6 +156,12 @@ def _costs(
     if stuck and isinstance(_failure(planner, places[stuck[0]], start, cancel), GoalOccupied):
         costs[:, 0] = costs[0]
     return costs
+
+
+def _check_start(planner: Planner, start: Point, cancel: CancelCheck | None) -> None:
+    error = _failure(planner, start, start, cancel)
+    if isinstance(error, StartOutsideMap | StartOccupied):
+        raise error
 
 
 def _dead_ends(costs: Floats) -> list[int]:

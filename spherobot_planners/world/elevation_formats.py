@@ -28,6 +28,10 @@ _ESRI_KEYS = (
 _HEIGHT_NAMES = ("elevation", "heights", "height", "dem", "z")
 _HEIGHT_UNITS = {"m": 1.0, "metre": 1.0, "meter": 1.0, "ft": 0.3048, "foot": 0.3048}
 _HEIGHT_UNITS |= {"metres": 1.0, "meters": 1.0, "feet": 0.3048, "us survey foot": 1200 / 3937}
+_POINTS_HEADER = re.compile(
+    r"(?im)^(?=.*\b(x|lon|longitude|easting)\b)(?=.*\b(y|lat|latitude|northing)\b)"
+    r"(?=.*\b(z|height|elevation|alt|altitude)\b)(?!#)\W*\w+( ?\(\w+\))?\"?[,;\t]"
+)
 
 
 @dataclass
@@ -59,7 +63,8 @@ def read_raster(path: Path) -> Raster:
     if path.suffix.lower() == ".asc" or re.search(r"(?im)^\W*n(cols|rows)\b", text[:5000]):
         return _esri(text, path)
     values = parse_grid(text, path)
-    if values.shape[1] == 3 and len(values) > 9 and _lists_points(values):
+    sampled = values.shape[1] == 3 and len(values) > 9 and _lists_points(values)
+    if sampled or (values.shape[1] < 8 and _POINTS_HEADER.search(text[:2000])):
         raise InputError(f"{path}: this looks like a list of x, y, z points; save it as a grid")
     return Raster(values)
 

@@ -1,5 +1,6 @@
 """Maps on disk: map_server's YAML with a picture, Moving AI's `.map`, and polygon worlds."""
 
+import re
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -45,11 +46,15 @@ def load_map(
     text = read_text(file, MAX_DOCUMENT_BYTES if is_yaml else MAX_GRID_BYTES)
     if file.suffix.lower() == ".map" or is_moving_ai(text):
         return OccupancyGrid(parse_moving_ai(text, file), 1.0, settings=settings)
+    if re.search(r"(?im)^ncols\b", text[:2000]):
+        raise InputError(f"{file}: this is a terrain, not an occupancy map; see `load_terrain`")
     root = parse_document(text, file)
     if _holds_polygons(root):
         from spherobot_planners.world.polygon_file import read_polygon_world  # shapely is slow
 
         return read_polygon_world(root, settings)
+    if {"start", "goals"} <= root.entries().keys() and "image" not in root.entries():
+        raise InputError(f"{file}: this is a scenario, not a map; `spherobot run` takes it")
     fields = root.fields((*_REQUIRED_KEYS, "mode"), _REQUIRED_KEYS, others=True)
     resolution = fields["resolution"].number(1e-4, 1e4)
     x, y, yaw = fields["origin"].numbers((3,), "[x, y, yaw]")

@@ -78,3 +78,18 @@ def test_missing_and_oversized_files(tmp_path):
         output.truncate(MAX_DOCUMENT_BYTES + 1)
     with pytest.raises(InputError, match="over the limit of 32 MiB"):
         read_document(file)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["- 1\n" * 1_000_001, "- [1, 2]\n" * 333_334, "a: 1\n" * 500_001, "[" + "[]," * 1_000_000],
+    ids=["entries", "points", "keys", "JSON"],
+)
+def test_too_many_values_are_refused_unparsed(text, monkeypatch):
+    monkeypatch.delattr(yaml, "parse")
+    with pytest.raises(InputError, match="more than the limit"):
+        parse_document(text, "f")
+
+
+def test_punctuation_in_comments_and_quotes_is_not_counted():
+    assert documents.count_values("a: '1, 2, 3'  # b: [4, 5]\nc: \"- - -\"") == 4

@@ -139,3 +139,13 @@ def test_whatever_a_spreadsheet_exports_reads_back(tmp_path_factory, goals, deli
     for text in (output.getvalue(), csv_text(Goal._fields, goals)):
         file.write_bytes(text.encode())
         assert load_goals(file) == goals
+
+
+def test_a_list_takes_the_same_words_for_yaw_as_a_table(write):
+    text = "- {x: 1, y: 2, Theta: 0.5}\n- {x: 1, y: 2, heading_deg: 90}\n- [1, 2, null]"
+    yaws = [goal.yaw for goal in load_goals(write("goals.yaml", text))]
+    assert yaws == [0.5, pytest.approx(1.5707963), None]
+    with pytest.raises(InputError, match="theta means the same as yaw"):
+        load_goals(write("goals.yaml", "- {x: 1, y: 2, yaw: 1, theta: 2}"))
+    with pytest.raises(InputError, match="too long for a list of goals"):
+        load_goals(write("goals.yaml", "- [1, 2]\n" * 200_000))

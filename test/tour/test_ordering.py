@@ -9,7 +9,7 @@ from hypothesis.extra.numpy import arrays
 from benchmarks.tsplib import published
 from spherobot_planners import InputError, order_goals
 from spherobot_planners.errors import Cancelled
-from spherobot_planners.tour.ordering import MAX_GOALS
+from spherobot_planners.files.limits import MAX_ORDERED_GOALS
 
 
 def tour_cost(costs, order, closed):
@@ -139,7 +139,7 @@ def test_ordering_can_be_cancelled_midway():
         ([[0, 1], [1, 0]], {"last": 2}, "last"),
         ([[0, 1], [1, 0]], {"last": 0}, "last"),
         ([[0, 1], [1, 0]], {"seed": 0.5}, "seed"),
-        (np.broadcast_to(1.0, (MAX_GOALS + 2,) * 2), {}, "limit"),
+        (np.broadcast_to(1.0, (MAX_ORDERED_GOALS + 2,) * 2), {}, "limit"),
     ],
 )
 def test_bad_input_is_refused_with_the_cause(costs, options, cause):
