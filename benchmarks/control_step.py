@@ -51,15 +51,22 @@ class Ours:
         window = self.controller._window
         window.plain = window.evasive = np.array(arcs)
         self.controller.follow(PATH)
+        self.tracking = 0.0
+        """Milliseconds that the last scan spent in the tracker."""
+        tracker = self.controller.perception._tracker
+        update = tracker.update
 
-    def observe(self, now: float, ranges: Floats) -> None:
+        def timed_update(*arguments: object) -> None:
+            self.tracking = milliseconds(update, *arguments)
+
+        tracker.update = timed_update  # type: ignore[method-assign, assignment]
+
+    def step(self, now: float, ranges: Floats) -> None:
         geometry = {"angle_min": -math.pi, "angle_increment": math.tau / len(ANGLES)}
         sweep = Sweep.from_laser(
             now, POSE, ranges, range_min=0.05, range_max=12, mount=None, **geometry
         )
         self.controller.perception.observe(sweep)
-
-    def step(self, now: float) -> None:
         self.controller.step(now, RobotState(POSE, VELOCITY, now, now))
 
 
@@ -120,7 +127,8 @@ def main() -> None:
         for scan in range(WARM_UP + SCANS):
             now = scan * STEP_TIME
             ranges = world.ranges(now, POSE.point, ANGLES, 12.0) + random.normal(0, 0.01, 360)
-            times = milliseconds(ours.observe, now, ranges), milliseconds(ours.step, now)
+            whole = milliseconds(ours.step, now, ranges)
+            times = ours.tracking, whole - ours.tracking
             if scan >= WARM_UP:
                 tracks = len(ours.controller.perception.movers)
                 rows.append((tracks, *times, milliseconds(peer.step, ranges)))

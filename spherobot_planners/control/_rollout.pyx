@@ -83,6 +83,7 @@ cdef class Rollouts:
         self.start.body = Body(pose[0], pose[1], cos(pose[2]), sin(pose[2]), velocity[0], velocity[1])
         self.start.station, self.start.gap = lane.here, field.gap(pose[0], pose[1])
         self.locate(&self.start)
+        self.look(&self.start, 0.0)
 
     def score(self, double[:, ::1] manoeuvres):
         """Each manoeuvre's score, and the command with which it begins."""
@@ -138,9 +139,10 @@ cdef class Rollouts:
         """Take each rollout one step on."""
         cdef int i
         cdef Rollout* one
+        cdef int phase = step % 3
+        cdef double three_steps_on = (step - phase + 3) * self.dt
         for i in range(count):
-            # While it holds its command, the aim only adds a small cost and can be a little old.
-            if step % 3 == 0 or step * self.dt >= plans[i].hold:
+            if three_steps_on > plans[i].hold + 1e-9:
                 self.look(&batch[i], plans[i].offset)
         for i in range(count):
             one = &batch[i]
@@ -155,9 +157,18 @@ cdef class Rollouts:
             if not batch[i].stuck:
                 self.meet_obstacles(&batch[i])
         for i in range(count):
-            if batch[i].body.speed != 0 or batch[i].before.speed != 0:
-                self.locate(&batch[i])
-            batch[i].total += batch[i].spent + self.left_to_do(&batch[i])
+            one = &batch[i]
+            one.total += one.spent
+            if three_steps_on > plans[i].hold + 1e-9 or step + 3 - phase > self.steps:
+                self.locate(one)
+                one.total += self.left_to_do(one)
+            elif phase == 1:
+                # A held command needs no steering, so the middle of three steps stands for all.
+                self.locate(one)
+                self.look(one, plans[i].offset)
+                one.total += 3 * self.left_to_do(one)
+            elif phase == 2 and three_steps_on + 3 * self.dt > plans[i].hold + 1e-9:
+                self.locate(one)
         self.meet_movers(batch, count, (step + 1) * self.dt)
 
     cdef inline void look(self, Rollout* one, double offset) noexcept nogil:
@@ -225,7 +236,7 @@ cdef class Rollouts:
             share = (x * station.dx + y * station.dy) * station.per_square
             if (share < 1 and station.per_square < 1e16) or index == self.last:
                 break
-            index = min(index + <int>min(max(share, 1.0), 3.0), self.last)
+            index = min(index + <int>min(max(share, 1.0), 6.0), self.last)
         share = min(max(share, 0.0), 1.0)
         x -= share * station.dx
         y -= share * station.dy

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from spherobot_planners.arrays import Floats, Mask, Point
+from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.control._field import ObstacleField
+from spherobot_planners.control._returns import within
 from spherobot_planners.control.sensed import SensedLayer
 from spherobot_planners.control.settings import ControllerSettings
 from spherobot_planners.control.surroundings import Surroundings
@@ -78,13 +79,13 @@ class Perception:
         unmapped = off_map > max(self._on_map, _POSE_SLACK)
         if self._settings.predict:
             self._tracker.update(sweep, unmapped)
-        static = ~self._on_movers(points)
+        bodies = self.movers[self._tracker.in_view][:, (0, 1, 4)] + (0.0, 0.0, _MOVER_FRINGE)
+        static = ~within(points, bodies)
         # The map places a wall better than a noisy beam does, which matters in a tight door.
         self._surroundings.observe("scan", sweep, points[static & (off_map > self._on_map)])
-        near = np.hypot(*(points - sweep.origin).T) < self._settings.obstacle_range
+        near = within(points, np.array([(*sweep.origin, self._settings.obstacle_range)]))
         self._seen.observe(sweep, points[static & unmapped & near])
-        if len(self.movers):
-            self._seen.erase(self._on_movers)
+        self._seen.erase(bodies)
         for layer in (self._impasses, *self._heard.values()):
             layer.expire(sweep.time)
 
@@ -106,12 +107,7 @@ class Perception:
     def stand_at(self, position: Point) -> None:
         """Nothing static can be where the robot is."""
         for layer in (self._seen, *self._heard.values()):
-            layer.erase(lambda marks: np.hypot(*(marks - position).T) < self._radius)
-
-    def _on_movers(self, points: Floats) -> Mask:
-        x, y, _, _, radius = self.movers[self._tracker.in_view].T[:5, :, None]
-        squares = (points[:, 0] - x) ** 2 + (points[:, 1] - y) ** 2
-        return (squares < (radius + _MOVER_FRINGE) ** 2).any(axis=0)
+            layer.erase(np.array([(*position, self._radius)]))
 
     def _explains(self, arc: Floats) -> bool:
         if (self._distance_from_map(arc) < _SAME_ECHO).any():

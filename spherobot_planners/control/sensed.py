@@ -1,10 +1,9 @@
 """Static obstacles that the map does not show: marked by returns, cleared by beams, expired."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from spherobot_planners.arrays import Floats, Mask
+from spherobot_planners.arrays import Floats
+from spherobot_planners.control._returns import within
 from spherobot_planners.control.sweep import Sweep
 
 _LATTICE = 0.04
@@ -31,8 +30,10 @@ class SensedLayer:
     def observe(self, sweep: Sweep, returns: Floats) -> None:
         """Clear what `sweep` sees through, and mark `returns`, the ones that belong here."""
         self._marks = self._marks[~(sweep.free_beyond(self._marks[:, :2]) > _SEEN_THROUGH)]
-        beams = returns - sweep.origin
-        self.mark(sweep.time, returns + _DEPTH * beams / (np.hypot(*beams.T)[:, None] + 1e-9))
+        if len(returns):
+            beams = returns - sweep.origin
+            returns = returns + _DEPTH * beams / (np.hypot(*beams.T)[:, None] + 1e-9)
+        self.mark(sweep.time, returns)
 
     def mark(self, time: float, points: Floats) -> None:
         self.expire(time)
@@ -47,8 +48,10 @@ class SensedLayer:
         self._marks = merged
 
     def expire(self, time: float) -> None:
-        self._marks = self._marks[self._marks[:, _LAST] > time - self._memory]
-
-    def erase(self, where: Callable[[Floats], Mask]) -> None:
         if len(self._marks):
-            self._marks = self._marks[~where(self._marks[:, :2])]
+            self._marks = self._marks[self._marks[:, _LAST] > time - self._memory]
+
+    def erase(self, discs: Floats) -> None:
+        """Drop the marks within any of `discs`, given as rows of x, y, radius."""
+        if len(self._marks) and len(discs):
+            self._marks = self._marks[~within(self._marks, discs)]

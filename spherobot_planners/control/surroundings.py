@@ -6,6 +6,7 @@ import numpy as np
 
 from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.control._field import ObstacleField
+from spherobot_planners.control._returns import merged, within
 from spherobot_planners.control.sweep import Sweep
 from spherobot_planners.world.grid import OccupancyGrid
 
@@ -13,7 +14,7 @@ _INFLUENCE = 0.3  # obstacles farther than this from the body do not matter
 _MAP_SLACK = 0.75  # the robot moves this far before the map is cut out again
 _MEMORY = 5.0  # seconds for which a return stands in a direction that no beam covers
 _RETURN_HALF_SIDE = 0.008
-_MERGE_LENGTH = 0.05
+_MERGE_LENGTH = 0.04  # neighbouring returns are averaged over this, to calm the noise
 
 
 class Surroundings:
@@ -35,20 +36,18 @@ class Surroundings:
 
     def observe(self, sensor: str, sweep: Sweep, points: Floats) -> None:
         """Take `points`, the static returns of `sweep`, in place of what it has seen again."""
-        points = points[np.hypot(*(points - sweep.origin).T) < self._span + _MAP_SLACK]
-        points = _merged(points)
+        near = within(points, np.array([(*sweep.origin, self._span + _MAP_SLACK)]))
         earlier = self._returns.get(sensor, np.empty((0, 3)))
-        earlier = earlier[earlier[:, 2] > sweep.time - _MEMORY]
-        unseen = earlier[np.isnan(sweep.free_beyond(earlier[:, :2]))]
-        fresh = np.column_stack([points, np.full(len(points), sweep.time)])
-        self._returns[sensor] = np.vstack([fresh, unseen])
+        unseen = np.isnan(sweep.free_beyond(earlier)) & (earlier[:, 2] > sweep.time - _MEMORY)
+        fresh = merged(points[near], _MERGE_LENGTH, sweep.time)
+        self._returns[sensor] = np.concatenate([fresh, earlier[unseen]])
         self._field = None
 
     def field(self, position: Point) -> ObstacleField:
         if self._field is None or math.dist(position, self._field_centre) > _MAP_SLACK / 3:
             if math.dist(position, self._map_centre) > _MAP_SLACK / 2:
                 self._map_squares, self._map_centre = self._cut_map(position), position
-            squares = np.vstack([self._map_squares, *self._returns.values()])
+            squares = np.concatenate([self._map_squares, *self._returns.values()])
             squares[len(self._map_squares) :, 2] = _RETURN_HALF_SIDE
             yaw = self._grid.origin.yaw if self._grid else 0.0
             span = self._span + _MAP_SLACK / 3
@@ -70,13 +69,3 @@ class Surroundings:
         rows, columns = np.nonzero(beside_free & ~free[1:-1, 1:-1])
         centres = grid.to_map(np.column_stack([columns + left, rows + bottom]) - 0.5)
         return np.column_stack([centres, np.full(len(centres), grid.resolution / 2)])
-
-
-def _merged(points: Floats) -> Floats:
-    """Average runs of neighbouring returns that lie within a few centimetres, to calm the noise."""
-    if len(points) < 2:
-        return points
-    strides = np.hypot(*np.diff(points, axis=0).T)
-    group = np.append(0, np.cumsum(strides) // _MERGE_LENGTH).astype(np.intp)
-    starts = np.flatnonzero(np.diff(group, prepend=-1))
-    return np.add.reduceat(points, starts) / np.diff(starts, append=len(points))[:, None]

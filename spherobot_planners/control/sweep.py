@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spherobot_planners.arrays import Floats, Point
+from spherobot_planners.control import _returns
 from spherobot_planners.world.pose import Pose
 
 _CONE_BEAMS = 9
+_UPRIGHT = np.eye(4)
 
 
 @dataclass(frozen=True)
@@ -43,27 +45,25 @@ class Sweep:
         mount: Floats | None = None,
     ) -> "Sweep":
         """From a LaserScan's fields. `mount` is the 4 x 4 pose of the sensor on the robot."""
-        measured = np.array(ranges, dtype=np.float64).ravel()
-        usable = (measured > 0) & (measured >= range_min) & (measured <= range_max)
-        measured[~(usable | (measured == math.inf))] = math.nan
         if not all(map(math.isfinite, (*robot, angle_min, angle_increment))):
             return cls(time, (0.0, 0.0), np.empty(0), np.empty(0), 0.0, 0.0)
-
-        mount = np.eye(4) if mount is None else mount
-        angles = angle_min + angle_increment * np.arange(len(measured))
-        x, y = mount[:2, :2] @ np.array([np.cos(angles), np.sin(angles)])
-        reach = np.where(usable, measured, math.nan)
-        on_body = np.hypot(mount[0, 3] + reach * x, mount[1, 3] + reach * y) < body_radius
-        measured[on_body] = math.nan
-        measured[usable] *= np.hypot(x, y)[usable]
-
+        mount = _UPRIGHT if mount is None else np.asarray(mount, dtype=np.float64)
+        bearings, measured = _returns.lay_flat(
+            np.ascontiguousarray(ranges, dtype=np.float64).ravel(),
+            angle_min,
+            angle_increment,
+            range_min,
+            range_max,
+            body_radius,
+            mount,
+            robot.yaw,
+        )
         cos, sin = math.cos(robot.yaw), math.sin(robot.yaw)
-        bearings = np.arctan2(sin * x + cos * y, cos * x - sin * y)
         origin = (
             robot.x + cos * mount[0, 3] - sin * mount[1, 3],
             robot.y + sin * mount[0, 3] + cos * mount[1, 3],
         )
-        order = np.argsort(bearings, kind="stable")
+        order = bearings.argsort(kind="stable")
         return cls(time, origin, bearings[order], measured[order], range_max, abs(angle_increment))
 
     @classmethod
@@ -94,8 +94,8 @@ class Sweep:
     def points(self) -> Floats:
         """The returns, in order of bearing."""
         hit = np.isfinite(self.ranges)
-        bearings, ranges = self.bearings[hit], self.ranges[hit]
-        return np.column_stack([ranges * np.cos(bearings), ranges * np.sin(bearings)]) + self.origin
+        places = self.ranges[hit] * np.exp(1j * self.bearings[hit]) + complex(*self.origin)
+        return places[:, None].view(np.float64)
 
     @property
     def is_blind(self) -> bool:
@@ -103,11 +103,4 @@ class Sweep:
 
     def free_beyond(self, points: Floats) -> Floats:
         """How far past each point both beams beside it reach; NaN where they say nothing."""
-        if not len(self.bearings):
-            return np.full(len(points), math.nan)
-        x, y = (points - self.origin).T
-        bearings = np.arctan2(y, x)
-        after = np.searchsorted(self.bearings, bearings) % len(self.bearings)
-        between = (self.bearings[after] - self.bearings[after - 1]) % math.tau
-        reach = np.minimum(np.minimum(self.ranges[after], self.ranges[after - 1]), self.range_max)
-        return np.where(between <= 2.5 * self.spacing, reach - np.hypot(x, y), math.nan)
+        return _returns.free_beyond(self, points)

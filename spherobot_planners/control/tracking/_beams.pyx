@@ -4,6 +4,8 @@ import numpy as np
 
 from libc.math cimport M_PI, atan2, fabs, hypot, isnan
 
+from spherobot_planners.control._returns cimport first_beam_from
+
 cdef double JOIN = 0.06  # returns this near, plus noise and beam spacing, are one surface
 cdef double CREASE = 0.04  # a fold this deep, plus noise, parts two bodies that touch
 cdef double POSE_SLACK = 0.08
@@ -57,14 +59,10 @@ cdef int finding(
 ) noexcept nogil:
     cdef double slack = POSE_SLACK + YAW_SLACK * distance
     cdef double half_angle = min(slack / (distance + 1e-9), 1.0), angle, last
-    cdef Py_ssize_t count = bearings.shape[0], low = 0, high = count, beam, step, passed
+    cdef Py_ssize_t count = bearings.shape[0], beam, step, passed
+    cdef Py_ssize_t low = first_beam_from(&bearings[0], count, bearing)
     cdef int direction
     cdef bint empty = distance + slack <= range_max
-    while low < high:
-        if bearings[(low + high) // 2] < bearing:
-            low = (low + high) // 2 + 1
-        else:
-            high = (low + high) // 2
     for direction in range(-1, 2, 2):
         last, passed = 0, 0
         for step in range(count):
