@@ -17,7 +17,7 @@ INTRODUCTION = """# Settings
 
 Each heading says where the settings go in a [scenario](file-formats.md). Planner settings are also
 keywords of `make_planner` and `--option NAME=VALUE` on the command line. The ROS parameters are in
-[`config/navigation.yaml`](../config/navigation.yaml), and the hardware's on [its page](hardware.md).
+[`config/navigation.yaml`](../config/navigation.yaml), and the robot's on [its page](hardware.md).
 """
 
 

@@ -1,6 +1,7 @@
 """The controller: one task at a time, one safe command per step."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +30,10 @@ class Controller:
     """
 
     def __init__(self, robot: RobotProfile, settings: ControllerSettings | None = None) -> None:
+        if robot.turning_radius:
+            # In its tightest turn, the turn rate has to change as fast as the speed does.
+            accel = min(robot.max_accel, robot.max_yaw_accel * robot.turning_radius)
+            robot = replace(robot, max_accel=max(accel, 0.01))
         self._robot = robot
         self._settings = settings = settings or ControllerSettings()
         stopping = robot.max_speed * (

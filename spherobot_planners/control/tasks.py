@@ -11,6 +11,8 @@ from spherobot_planners.control.state import STOP, Velocity
 from spherobot_planners.errors import NoProgress, NoValidControl
 from spherobot_planners.world.pose import Pose, wrap_angle
 
+OWN_SHARE = 0.5
+"""Of the goal tolerance. The rest is the planner's, which may have moved the goal."""
 _PROGRESS_STEP = 0.1
 _SETTLE_TIME = 1.5
 
@@ -163,8 +165,10 @@ class FollowPath:
             return distance < 1.5 * tolerance
         speed = abs(now.velocity.speed)
         rolls_on = speed * (now.period + now.latency) + speed**2 / (2 * now.robot.max_accel)
+        if idle > max(self._settings.progress_timeout / 2, _SETTLE_TIME):
+            return distance + rolls_on < 0.95 * tolerance  # it can get no nearer
         if self._fresh or idle > _SETTLE_TIME:
-            return distance + rolls_on < (0.6 if self._fresh else 0.95) * tolerance
+            return distance + rolls_on < OWN_SHARE * tolerance
         return distance < tolerance / 3 and distance + rolls_on < tolerance
 
     def _finish(self, now: Situation) -> Velocity | None:

@@ -66,6 +66,18 @@ def test_with_no_reverse_and_no_room_it_says_so():
     assert "turning radius" in str(report.error)
 
 
+def test_with_no_reverse_it_makes_a_u_turn():
+    report, _ = drive((7, 3, 0), (1, 3), robot=replace(PENDULUM, max_reverse_speed=0))
+    assert report.status == "succeeded"
+
+
+def test_braking_in_a_turn_keeps_to_the_limit_on_yaw_acceleration():
+    robot = replace(PENDULUM, max_accel=2.0, max_yaw_accel=0.8)
+    report, log = drive((5, 3, 0), (4, 4, 0.0), robot=robot)
+    assert report.status == "succeeded"
+    assert np.abs(np.diff(log[:, 5])).max() <= 0.8 * 0.05 + 1e-9
+
+
 def test_it_avoids_a_walker_and_an_unmapped_box():
     movers = Movers([0, 5], "walker", 4, [0.4, 5.6])
     world = room(boxes=[(6, 2.5, 6.6, 3.4)])

@@ -80,6 +80,12 @@ def test_a_goal_moved_off_an_obstacle_is_reported():
     assert nearest_approach(result.trajectory, (0.22, 3)) < 0.15
 
 
+def test_a_moved_goal_is_still_reached_within_the_tolerance_of_the_one_asked_for():
+    result = run_scenario(scenario((0.343, 3), [(0.185, 3)]))
+    assert result.status == "succeeded"
+    assert nearest_approach(result.trajectory, (0.185, 3)) <= 0.15
+
+
 @pytest.mark.parametrize("order", ["best", "given"])
 def test_each_miss_is_listed_and_the_other_goals_are_visited(order):
     goals = [(3, 1), (8.5, 5), (0.02, 3), (5, 2)]

@@ -10,7 +10,7 @@ from spherobot_planners.control.shunting._search import Search
 from spherobot_planners.control.shunting.shunt import Shunt
 from spherobot_planners.control.situation import Situation
 from spherobot_planners.control.state import STOP, Velocity
-from spherobot_planners.control.tasks import FollowPath, Task
+from spherobot_planners.control.tasks import OWN_SHARE, FollowPath, Task
 from spherobot_planners.errors import NoProgress
 from spherobot_planners.world.pose import Pose, wrap_angle
 
@@ -75,7 +75,7 @@ class FollowByShunting(FollowPath):
         rolls_on = speed * (now.period + now.latency) + speed**2 / (2 * now.robot.max_accel)
         distance = math.dist(now.pose.point, self._course.end) + rolls_on
         askew = 0.0 if self._yaw is None else abs(wrap_angle(self._yaw - now.pose.yaw))
-        near = self.remaining < 2 * tolerance and distance < 0.6 * tolerance
+        near = self.remaining < 2 * tolerance and distance < OWN_SHARE * tolerance
         return near and askew < 0.9 * self._settings.yaw_tolerance
 
     def _must_shunt(self, now: Situation, stalled: float) -> bool:
@@ -135,7 +135,8 @@ class FollowByShunting(FollowPath):
             tolerances = (0.1 * radius, 0.2, radius)
             near = self._course.pose_ahead(_FINAL_APPROACH * radius / 2)
             backing = target._replace(yaw=target.yaw + math.pi)
-            attempts = [(target, 1, 1.0), (near, 1, 0.4), (backing, -1, 0.4)]
+            far = self._course.pose_ahead(ROOM * radius)  # a full U-turn ends well to one side
+            attempts = [(target, 1, 1.0), (near, 1, 0.4), (far, 1, 1.0), (backing, -1, 0.4)]
         speed = now.velocity.speed
         for target, final_gear, fineness in attempts:
             yield Search(
