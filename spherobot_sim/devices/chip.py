@@ -21,7 +21,7 @@ class Motor(ctypes.Structure):
         (name, ctypes.c_double)
         for name in (
             *("top_speed", "time_constant", "friction", "encoder_sign"),
-            *("duty", "speed", "position"),
+            *("duty", "braking", "speed", "position"),
         )
     )
 

@@ -80,9 +80,14 @@ class EmulatedBno055(EmulatedImu):
     def _sample(self) -> None:
         if self.registers[0x3D] < 8:  # not in a fusion mode
             return
+        units = self.registers[0x3B]  # its bits choose mg and radians
         attitude = _counts((math.cos(self.yaw / 2), 0, 0, math.sin(self.yaw / 2)), 16384)
-        struct.pack_into("<3h", self.registers, 0x08, *self._force(100))
-        struct.pack_into("<3h", self.registers, 0x14, *self._turning(16))
+        struct.pack_into(
+            "<3h", self.registers, 0x08, *self._force(1000 / GRAVITY if units & 1 else 100)
+        )
+        struct.pack_into(
+            "<3h", self.registers, 0x14, *self._turning(math.radians(900) if units & 2 else 16)
+        )
         struct.pack_into("<4h", self.registers, 0x20, *attitude)
 
 

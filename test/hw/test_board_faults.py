@@ -7,7 +7,7 @@ import pytest
 from emulation import OFF
 
 from spherobot_hw import protocol
-from spherobot_hw.board import MotorBoard
+from spherobot_hw.board import MotorBoard, Setpoint
 from spherobot_hw.bridge import Bridge, Level
 from spherobot_planners.errors import DeviceError
 
@@ -30,6 +30,15 @@ def test_a_host_that_was_frozen_does_not_resume_its_old_command(rig):
     assert rig.odometry_error()[0] < 0.005
     assert rig.bridge.board.failures == 0
     rig.assert_no_jump()
+
+
+def test_a_robot_that_braked_for_a_stalled_host_gathers_speed_gently(rig):
+    rig.cruise(0.8)
+    rig.host_alive = False
+    rig.run(0.5)
+    rig.host_alive = True
+    rig.time_until(lambda: rig.powered)
+    rig.stays(lambda: rig.bench.motors[0].duty < 0.4, 0.05)
 
 
 def test_stamps_catch_up_with_a_board_whose_clock_has_lost_time(rig):
@@ -123,6 +132,13 @@ def test_a_nan_or_huge_command_stops_the_robot(rig, command):
     rig.stays(lambda: not rig.powered, 0.1)
     assert "refused a command" in rig.status("board").message
     assert rig.cruise() < 0.5
+
+
+def test_the_driver_alone_takes_nan_for_stop(rig):
+    rig.cruise()
+    rig.bridge.board.drive(Setpoint(0.4, math.nan))
+    rig.tick()
+    assert not rig.powered
 
 
 def test_a_low_battery_warns_and_an_empty_one_stops_until_it_is_charged(rig):

@@ -107,6 +107,8 @@ def test_motors_stop_within_250_ms_of_the_last_command(host, phase):
     host.run(phase / 1000)
     host.run(0.001, host.command())
     assert 150 < host.time_to_stop() < 205
+    host.run(0.001)
+    assert [motor.braking for motor in host.bench.motors] == [1, 1]
 
 
 def test_the_watchdog_stops_a_program_that_hangs_at_the_worst_moment(host):
@@ -121,11 +123,11 @@ def test_the_watchdog_stops_a_program_that_hangs_at_the_worst_moment(host):
 
 
 def test_commands_held_up_on_the_way_are_dead_on_arrival(host):
-    held = [host.command() for _ in range(10)]
+    held = [host.command(servo_us=1600) for _ in range(10)]
     host.run(0.25)
     for data in held:
         host.run(0.02, data)
-        assert not host.powered
+        assert not host.powered and host.bench.servo_us == 0
 
 
 def test_a_command_that_is_overtaken_or_for_another_session_is_ignored(host):

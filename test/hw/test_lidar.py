@@ -183,7 +183,8 @@ def test_the_motor_is_started_as_slamtecs_sdk_does(make_rig, monkeypatch, model,
     read = rig.robot.lidar.cable.read
     monkeypatch.setattr(rig.robot.lidar.cable, "read", lambda: heard.append(read()) or heard[-1])
     rig.time_until(lambda: rig.robot.lidar.is_scanning)
-    assert [data.hex() for data in heard if data][-2:] == last_requests and levels[-1] is False
+    requests = [data.hex() for data in heard if data]
+    assert requests[0] == "a525" and requests[-2:] == last_requests and levels[-1] is False
     rig.bridge.close()
     assert levels[-1] is True
 

@@ -13,13 +13,14 @@
 
 enum { MHZ = 16, STEP_US = 20, STEPS_PER_BYTE = 5, ECHO_DELAY_US = 460, QUEUE = 4096 };
 enum { PINB = 0x23, PINC = 0x26, PIND = 0x29, DDR = 1, PORT = 2 };
-enum { TCCR0A = 0x44, OCR0A = 0x47, OCR0B = 0x48, TCCR1A = 0x80, OCR1A = 0x88 };
+enum { TCCR0A = 0x44, OCR0A = 0x47, OCR0B = 0x48, TCCR1A = 0x80, TCCR1B = 0x81 };
+enum { ICR1 = 0x86, OCR1A = 0x88 };
 enum { TCCR2A = 0xB0, OCR2A = 0xB3, OCR2B = 0xB4, COM_A = 0x80, COM_B = 0x20 };
 
 // `Motor` and `Bench` are mirrored in chip.py. Speeds are in encoder counts a second.
 typedef struct {
   double top_speed, time_constant, friction, encoder_sign;
-  double duty, speed, position;
+  double duty, braking, speed, position;
 } Motor;
 
 typedef struct {
@@ -73,6 +74,20 @@ static int output(Board *board, int pin) {
   return (registers[DDR] & registers[PORT]) >> (pin - port.first_pin) & 1;
 }
 
+static int pulled_up(Board *board, int pin) {
+  const Port port = port_of(pin);
+  const uint8_t *registers = board->avr->data + port.address;
+  return (~registers[DDR] & registers[PORT]) >> (pin - port.first_pin) & 1;
+}
+
+// A servo wants a pulse every 20 ms: fast PWM up to ICR1 (mode 14), counting half microseconds.
+static double servo_pulse(const uint8_t *data) {
+  const int period = (data[ICR1] | data[ICR1 + 1] << 8) + 1;
+  const int driven = data[PINB + DDR] >> (PIN_SERVO - 8) & 1;
+  if (!driven || data[TCCR1A] != (COM_A | 0x02) || data[TCCR1B] != 0x1A || period != 40000) return 0;
+  return ((data[OCR1A] | data[OCR1A + 1] << 8) + 1) / 2.0;
+}
+
 // Read from the timers' registers, as simavr makes no edges in some PWM modes.
 static double pwm(Board *board, int pin) {
   const uint8_t *data = board->avr->data;
@@ -108,6 +123,7 @@ static void turn_motor(Board *board, int side) {
   const int *pins = WIRING[side];
   const double seconds = STEP_US * 1e-6, share = seconds / motor->time_constant;
   motor->duty = pwm(board, pins[0]) * (output(board, pins[1]) - output(board, pins[2]));
+  motor->braking = pwm(board, pins[0]) * output(board, pins[1]) * output(board, pins[2]);
   const double speed = motor->speed + (motor->duty * motor->top_speed - motor->speed) * share;
   const double drag = motor->friction * motor->top_speed * share;
   motor->speed = fabs(speed) <= drag ? 0 : speed - copysign(drag, speed);
@@ -124,7 +140,7 @@ static void step_surroundings(Board *board) {
   const uint64_t now = ++board->steps * STEP_US;
   turn_motor(board, 0);
   turn_motor(board, 1);
-  set_input(board, PIN_STOP, board->bench->switch_open);
+  set_input(board, PIN_STOP, board->bench->switch_open && pulled_up(board, PIN_STOP));
   set_input(board, PIN_ECHO, now >= board->echo_from && now < board->echo_until);
   if (board->steps % STEPS_PER_BYTE || board->delivered == board->received) return;
   if (board->bench->boot_us > 0)
@@ -228,8 +244,7 @@ int board_run(Board *board, int microseconds, const uint8_t *input, int size, ui
     const int stack = avr->data[R_SPL] | avr->data[R_SPH] << 8;
     if (avr->sreg[S_I] && stack < bench->lowest_stack) bench->lowest_stack = stack;
   }
-  const int pulse = (avr->data[OCR1A] | avr->data[OCR1A + 1] << 8) + 1;
-  bench->servo_us = avr->data[TCCR1A] & COM_A ? pulse / 2.0 : 0;
+  bench->servo_us = servo_pulse(avr->data);
   memcpy(output, board->outgoing, board->sent);
   return board->sent;
 }
