@@ -1,5 +1,7 @@
 """Navigation alone, for a robot that publishes scan, odom and tf and obeys cmd_vel."""
 
+from typing import Any
+
 from spherobot_bringup import graph, launching
 
 ARGUMENTS = {
@@ -8,12 +10,12 @@ ARGUMENTS = {
 }
 
 
-def actions(arguments):
+def actions(arguments: launching.Arguments) -> list[Any]:
     nodes = graph.navigation(
         map_file=arguments.file("map"), profile=arguments.text("profile"), **arguments.common()
     )
     return launching.node_actions(nodes) + launching.rviz_actions(arguments)
 
 
-def generate_launch_description():
+def generate_launch_description() -> Any:
     return launching.describe(actions, ARGUMENTS, simulated=False)

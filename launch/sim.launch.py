@@ -1,5 +1,7 @@
 """Navigation on the built-in simulator. It waits for goals; the scenario's own are not driven."""
 
+from typing import Any
+
 from spherobot_bringup import graph, launching
 
 ARGUMENTS = {
@@ -8,12 +10,12 @@ ARGUMENTS = {
 }
 
 
-def actions(arguments):
+def actions(arguments: launching.Arguments) -> list[Any]:
     nodes = graph.simulation(
         arguments.file("scenario"), speed=arguments.number("speed"), **arguments.common()
     )
     return launching.node_actions(nodes) + launching.rviz_actions(arguments, nodes[0].remappings)
 
 
-def generate_launch_description():
+def generate_launch_description() -> Any:
     return launching.describe(actions, ARGUMENTS, simulated=True)

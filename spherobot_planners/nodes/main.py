@@ -60,6 +60,8 @@ def _spin(node_class: Any, signals: list[int]) -> None:
     from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
+    from spherobot_planners.nodes.replies import resend_dropped_replies
+
     try:
         # rclpy's own handlers would close the context before the last command is sent.
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
@@ -69,6 +71,7 @@ def _spin(node_class: Any, signals: list[int]) -> None:
     executor, node = SingleThreadedExecutor(), None
     try:
         node = node_class()
+        resend_dropped_replies(node)
         executor.add_node(node)
         node.start()
         gc.freeze()  # keeps full collections short

@@ -1,9 +1,5 @@
-import os
-import random
-
 import numpy as np
 import pytest
-import rclpy
 from nav2_msgs.action import ComputePathToPose, FollowWaypoints
 from ros.harness import ABORTED, LATCHED, SUCCEEDED, SimStack, pose, xy
 from sensor_msgs.msg import BatteryState, PointCloud2
@@ -15,10 +11,6 @@ HOME = (1.5, 5.5)
 @pytest.fixture(scope="module")
 def hills(tmp_path_factory):
     """16 x 11 m, with a mound in the middle and no data in one corner."""
-    if not rclpy.ok():
-        os.environ["ROS_DOMAIN_ID"] = str(random.SystemRandom().randint(80, 99))
-        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-        rclpy.init()
     folder = tmp_path_factory.mktemp("hills")
     y, x = np.mgrid[:11, :16]
     heights = 1.2 * np.exp(-((x - 9) ** 2 + (y - 5) ** 2) / 5)
