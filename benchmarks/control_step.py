@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks.common import print_table
 from spherobot_planners.arrays import Floats
 from spherobot_planners.control.controller import Controller
-from spherobot_planners.control.dwa import STEPS
+from spherobot_planners.control.dwa import ROLLOUT_STEPS
 from spherobot_planners.control.state import RobotState, Velocity
 from spherobot_planners.control.sweep import Sweep
 from spherobot_planners.robot.profile import RobotProfile
@@ -47,7 +47,7 @@ class Ours:
         self.controller = Controller(ROBOT)
         speeds = VELOCITY.speed + ROBOT.max_accel * STEP_TIME * np.linspace(-1, 1, SPEEDS)
         turns = ROBOT.max_yaw_accel * STEP_TIME * np.linspace(-1, 1, TURNS)
-        arcs = [(v, w, STEPS * STEP_TIME, 0.0, 0.0) for v, w in product(speeds, turns)]
+        arcs = [(v, w, ROLLOUT_STEPS * STEP_TIME, 0.0, 0.0) for v, w in product(speeds, turns)]
         window = self.controller._window
         window.plain = window.evasive = np.array(arcs)
         self.controller.follow(PATH)
@@ -96,7 +96,7 @@ class Kompass:
         config = control.DWAConfig(
             max_linear_samples=SPEEDS,
             max_angular_samples=TURNS,
-            prediction_horizon=STEPS,
+            prediction_horizon=ROLLOUT_STEPS,
             control_time_step=STEP_TIME,
         )
         self.dwa = control.DWA(robot=robot, ctrl_limits=limits, config=config)

@@ -11,7 +11,7 @@ import numpy as np
 from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.errors import InputError, PlanningError
 from spherobot_planners.search.ants.progress import ColonyPath
-from spherobot_planners.search.ground_planner import GroundPlanner
+from spherobot_planners.search.ground_planner import grid_of
 from spherobot_planners.search.path import Path
 from spherobot_planners.search.planner import Planner
 from spherobot_planners.search.terrain_path import TerrainPath
@@ -111,10 +111,6 @@ def clearance(grid: OccupancyGrid, points: Floats) -> float:
         middle = (low + high) / 2
         low, high = (middle, high) if grid.is_clear(points, middle) else (low, middle)
     return low
-
-
-def grid_of(planner: Planner) -> OccupancyGrid:
-    return planner.grid if isinstance(planner, GroundPlanner) else planner.world
 
 
 def distant_ends(exact: Planner) -> tuple[Point, Point]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
+
+from spherobot_planners.wording import position_text
 
 if TYPE_CHECKING:
     from spherobot_planners.world.pose import Goal
@@ -23,13 +25,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def position(point: Iterable[float]) -> str:
-    return "({:.2f}, {:.2f})".format(*point)
-
-
 def goal_label(index: int, goal: Goal) -> str:
     """Goals count from 0 in the order listed, as they do in JSON and in Nav2."""
-    return f"goal {index} {goal.name or position(goal.point)}"
+    return f"goal {index} {goal.name or position_text(goal.point)}"
 
 
 def listed_goals(order: Sequence[int], count: int) -> list[int]:

@@ -1,4 +1,4 @@
-"""Navigation for small spherical robots. Only the names exported here are public."""
+"""Navigation for small spherical robots. Public are these names, and those in the docs."""
 
 from importlib import import_module
 from pkgutil import extend_path

@@ -6,7 +6,7 @@ from typing import Any
 from sensor_msgs.msg import BatteryState
 
 from spherobot_planners.nodes.base import StackNode
-from spherobot_sim.ground import SimulatedBattery
+from spherobot_sim.battery import SimulatedBattery
 from spherobot_sim.robot import SimulatedRobot
 from spherobot_sim.scenario import Scenario
 

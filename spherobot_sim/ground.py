@@ -1,15 +1,11 @@
-"""A scenario's terrain and battery: the maps that follow from them, and the true charge."""
+"""The maps that follow from a scenario's terrain."""
 
 from typing import Any
 
-from spherobot_planners.mission.energy_meter import EnergyMeter
-from spherobot_planners.robot.energy import energy_model
 from spherobot_planners.search.ground_planner import GroundSettings
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.overlay import lay_over
 from spherobot_planners.world.terrain import Terrain
-from spherobot_sim.robot import SimulatedRobot
-from spherobot_sim.scenario import Scenario
 
 
 def terrain_fields(
@@ -30,25 +26,3 @@ def terrain_fields(
 def max_ground_slope(planner_options: dict[str, Any]) -> float:
     options = {k: v for k, v in planner_options.items() if k == "max_ground_slope_deg"}
     return GroundSettings().updated(options, "planner").max_ground_slope_deg
-
-
-class SimulatedBattery:
-    """Drained by what the robot really drives, whatever was planned."""
-
-    def __init__(self, scenario: Scenario, robot: SimulatedRobot) -> None:
-        self._scenario, self._robot = scenario, robot
-        self._meter = EnergyMeter(energy_model(scenario.robot), scenario.terrain)
-        self.update()
-
-    def update(self) -> None:
-        self._meter.record(self._robot.time, self._robot.pose.point)
-
-    @property
-    def used(self) -> float:
-        """Joules."""
-        return self._meter.joules * self._scenario.run.true_drain
-
-    @property
-    def charge(self) -> float:
-        """Joules."""
-        return max(self._scenario.battery.held - self.used, 0.0)

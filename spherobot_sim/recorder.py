@@ -7,7 +7,7 @@ import numpy as np
 from spherobot_planners.arrays import Floats
 from spherobot_planners.control.perception import Perception
 from spherobot_planners.mission.report import Report
-from spherobot_sim.ground import SimulatedBattery
+from spherobot_sim.battery import SimulatedBattery
 from spherobot_sim.result import EnergyUse, RunResult, TimedPath
 from spherobot_sim.robot import SimulatedRobot
 

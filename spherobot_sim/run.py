@@ -17,7 +17,7 @@ from spherobot_planners.mission.report import Order, Request
 from spherobot_planners.mission.router import EXTRA_RADIUS, Router
 from spherobot_planners.robot.energy import energy_model
 from spherobot_planners.search.registry import make_planner, planner_class
-from spherobot_sim.ground import SimulatedBattery
+from spherobot_sim.battery import SimulatedBattery
 from spherobot_sim.recorder import Recorder
 from spherobot_sim.result import RunResult
 from spherobot_sim.robot import RANGE_MIN, SimulatedRobot

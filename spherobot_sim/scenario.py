@@ -7,6 +7,7 @@ from typing import Any
 from spherobot_planners.control.settings import ControllerSettings
 from spherobot_planners.mission.settings import MissionSettings
 from spherobot_planners.robot.profile import RobotProfile
+from spherobot_planners.search.registry import DEFAULT_PLANNER
 from spherobot_planners.settings import Settings, setting
 from spherobot_planners.tour.budget import BatterySettings
 from spherobot_planners.world.grid import OccupancyGrid
@@ -45,7 +46,7 @@ class Scenario:
     movers: Movers | None = None
     name: str = "scenario"
     robot: RobotProfile = field(default_factory=RobotProfile)
-    planner: str = "smooth_astar"
+    planner: str = DEFAULT_PLANNER
     planner_options: dict[str, Any] = field(default_factory=dict)
     controller: ControllerSettings = field(default_factory=ControllerSettings)
     mission: MissionSettings = field(default_factory=MissionSettings)

@@ -11,8 +11,9 @@ from spherobot_bringup.commands import planning, values
 from spherobot_bringup.commands.output_files import refuse_to_replace, writable
 from spherobot_bringup.outcome import Outcome
 from spherobot_bringup.terminal import progress
-from spherobot_bringup.wording import counted, position
+from spherobot_bringup.wording import counted
 from spherobot_planners.errors import InputError
+from spherobot_planners.wording import position_text
 
 if TYPE_CHECKING:
     from spherobot_bringup.comparison import Entrant
@@ -65,7 +66,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> Outcome:
-    from spherobot_bringup.comparison import Entrant, distant_ends, grid_of
+    from spherobot_bringup.comparison import Entrant, distant_ends
+    from spherobot_planners.search.ground_planner import grid_of
 
     if (arguments.start is None) != (arguments.goal is None):
         raise InputError("give both --start and --goal, or neither")
@@ -91,7 +93,7 @@ def execute(arguments: argparse.Namespace) -> Outcome:
     if not any(entrant.runs for entrant in entrants):
         raise entrants[0].failures[arguments.seed]
 
-    title = f"{position(start)} to {position(goal)}, {counted(arguments.seeds, 'seed')}"
+    title = f"{position_text(start)} to {position_text(goal)}, {counted(arguments.seeds, 'seed')}"
     rows = [entrant.summary for entrant in entrants]
     lines = [f"From {title}", *_table(rows), *_remarks(entrants)]
     if arguments.csv:

@@ -2,10 +2,11 @@
 
 import argparse
 
-from spherobot_bringup.commands import planning, terrain, values
+from spherobot_bringup.commands import battery, planning, route_output, values
 from spherobot_bringup.outcome import Outcome
 from spherobot_bringup.terminal import progress
-from spherobot_bringup.wording import counted, position
+from spherobot_bringup.wording import counted
+from spherobot_planners.wording import position_text
 
 SUMMARY = "find a path between two points"
 USAGE = "MAP --start X,Y --goal X,Y [options]"
@@ -30,17 +31,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> Outcome:
-    available = terrain.available_energy(arguments)
+    available = battery.available_energy(arguments)
     with progress("Planning"):
         planner = planning.planner_for(planning.read_map(arguments), arguments)
         path = planner.plan(arguments.start, arguments.goal)
-        terrain.check_battery(planner, path, available)
-        account = terrain.account_of(planner, [path])
+        battery.check_path(planner, path, available)
+        account = route_output.account_of(planner, [path])
 
     summary = f"{path.length:.2f} m by {arguments.planner}"
     lines = [f"Path of {summary}, {counted(len(path.points), 'point')}"]
     if len(path.points) <= _MOST_LISTED:
-        lines += [f"  {position(point)}" for point in path.points]
+        lines += [f"  {position_text(point)}" for point in path.points]
     else:
         lines[0] += " (--json lists them)"
     lines += account.lines if account else []
@@ -50,7 +51,7 @@ def execute(arguments: argparse.Namespace) -> Outcome:
 
         title = f"{arguments.map.name}: {summary}"
         goals = [Goal(*arguments.goal)]
-        terrain.save_plot(arguments.plot, planner, [path], arguments.start, goals, title)
+        route_output.save_plot(arguments.plot, planner, [path], arguments.start, goals, title)
         lines.append(f"Plot: {arguments.plot}")
     fields = {
         "planner": arguments.planner,

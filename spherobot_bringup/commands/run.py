@@ -12,6 +12,7 @@ from spherobot_bringup.commands.output_files import refuse_to_replace, report_fi
 from spherobot_bringup.outcome import MissionFailed, Outcome, all_off_map, missed_fields
 from spherobot_bringup.terminal import progress
 from spherobot_bringup.wording import counted, goal_label, listed_goals
+from spherobot_planners.wording import joules_text
 
 if TYPE_CHECKING:
     from spherobot_sim.result import EnergyUse, RunResult
@@ -92,8 +93,6 @@ def _lines(scenario: Scenario, result: RunResult) -> list[str]:
 
 
 def _energy_line(scenario: Scenario, energy: EnergyUse) -> str:
-    from spherobot_planners.tour.budget import joules_text
-
     line = f"Energy: {joules_text(energy.used[-1])} metered"
     if energy.planned is not None:
         line += f", {joules_text(energy.planned)} planned"

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from spherobot_bringup.commands import planning, terrain
+from spherobot_bringup.commands import battery, planning, route_output
 from spherobot_bringup.commands.output_files import refuse_to_replace
 from spherobot_bringup.outcome import GoalsMissed, Outcome, all_off_map, missed_fields
 from spherobot_bringup.terminal import progress
@@ -42,7 +42,7 @@ def execute(arguments: argparse.Namespace) -> Outcome:
 
     refuse_to_replace(arguments.plot, [arguments.goals])
     goals = load_goals(arguments.goals)
-    available = terrain.available_energy(arguments)
+    available = battery.available_energy(arguments)
     if available is not None or not arguments.keep_order:
         remedy = "split them, or use --keep-order without --battery"
         check_goal_count(len(goals), arguments.goals, remedy)
@@ -60,9 +60,9 @@ def execute(arguments: argparse.Namespace) -> Outcome:
             seed=arguments.seed,
         )
         if available is not None:
-            tour, line, budget_fields = terrain.fit_tour(planner, tour, goals, arguments, available)
+            tour, line, budget_fields = battery.fit_tour(planner, tour, goals, arguments, available)
             budget_lines = [line]
-        account = terrain.account_of(planner, tour.legs)
+        account = route_output.account_of(planner, tour.legs)
 
     summary = f"{tour.length:.2f} m through {len(tour.order)} of {counted(len(goals), 'goal')}"
     lines = [f"Tour of {summary}"]
@@ -77,7 +77,9 @@ def execute(arguments: argparse.Namespace) -> Outcome:
     lines += [f"Note: {note}" for note in notes]
     if arguments.plot:
         title = f"{arguments.map.name}: {summary}"
-        terrain.save_plot(arguments.plot, planner, tour.legs, tour.start, goals, title, tour.missed)
+        route_output.save_plot(
+            arguments.plot, planner, tour.legs, tour.start, goals, title, tour.missed
+        )
         lines.append(f"Plot: {arguments.plot}")
     fields = {
         "status": "succeeded" if not missed else "partial" if tour.order else "failed",

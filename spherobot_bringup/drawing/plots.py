@@ -17,6 +17,7 @@ from spherobot_bringup.wording import printable
 from spherobot_planners.arrays import Floats
 from spherobot_planners.files.writing import atomic_write
 from spherobot_planners.world.grid import OccupancyGrid
+from spherobot_planners.world.polyline import distances_along
 from spherobot_planners.world.pose import Goal
 
 _LONG_SIDE_INCHES = 9.0
@@ -90,7 +91,7 @@ def draw_ground(axes: Axes, ground: picture.Picture, bounds: Floats) -> None:
 def draw_route(axes: Axes, points: Floats, label: str = "path") -> None:
     axes.plot(*points.T, color=picture.PATH, linewidth=1.8, label=label)
     axes.plot(*points[0], "o", mfc="white", mec=picture.PATH, mew=3, ms=11, label="start", zorder=4)
-    along = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+    along = distances_along(points)
     spacing = max(along[-1] / _ARROWS, 0.15 * np.ptp(axes.get_xlim()))
     style = {"arrowstyle": "-|>", "color": picture.PATH, "mutation_scale": 15, "linewidth": 0}
     for distance in np.arange(spacing / 2, along[-1], spacing):

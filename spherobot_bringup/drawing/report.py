@@ -8,9 +8,9 @@ from string import Template
 
 from spherobot_bringup.drawing import picture
 from spherobot_bringup.drawing.replay_data import replay_data
-from spherobot_bringup.wording import listed_goals, position
+from spherobot_bringup.wording import listed_goals
 from spherobot_planners.files.writing import atomic_write
-from spherobot_planners.tour.budget import joules_text
+from spherobot_planners.wording import joules_text, position_text
 from spherobot_sim.result import Contact, RunResult
 from spherobot_sim.scenario import Scenario
 
@@ -91,7 +91,8 @@ def _goal_rows(scenario: Scenario, result: RunResult) -> str:
             state, outcome = "missed", f"Missed: {escape(reasons.get(index, result.reason))}"
         rows.append(
             f'<li class="{state}"><span class="number">{index}</span>'
-            f"<span><bdi>{escape(goal.name)}</bdi> <small>{position(goal.point)}</small></span>"
+            f"<span><bdi>{escape(goal.name)}</bdi> "
+            f"<small>{position_text(goal.point)}</small></span>"
             f"<p>{outcome}</p></li>"
         )
     return "\n".join(rows)
@@ -106,7 +107,7 @@ def _event_rows(result: RunResult) -> str:
 
 
 def _contact_phrase(contact: Contact) -> str:
-    place = position((contact.x, contact.y))
+    place = position_text((contact.x, contact.y))
     if contact.walker is None:
         return f"contact at {place}"
     blame = "at fault" if contact.at_fault else "not at fault"

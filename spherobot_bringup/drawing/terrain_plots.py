@@ -15,7 +15,7 @@ from spherobot_bringup.drawing.relief_picture import contour_interval, relief_pi
 from spherobot_bringup.wording import printable
 from spherobot_planners.search.ground_planner import GroundPlanner
 from spherobot_planners.search.terrain_path import TerrainPath
-from spherobot_planners.tour.budget import joules_text
+from spherobot_planners.wording import joules_text
 from spherobot_planners.world import relief
 from spherobot_planners.world.pose import Goal
 from spherobot_planners.world.terrain import Terrain

@@ -11,7 +11,7 @@ from spherobot_planners.control.course import Course
 from spherobot_planners.control.dwa import DynamicWindow
 from spherobot_planners.control.perception import Perception
 from spherobot_planners.control.settings import ControllerSettings
-from spherobot_planners.control.shunting.following import ROOM, FollowByShunting
+from spherobot_planners.control.shunting.following import SHUNT_ROOM, FollowByShunting
 from spherobot_planners.control.situation import Situation
 from spherobot_planners.control.state import STOP, DriveStatus, RobotState, Velocity, towards
 from spherobot_planners.control.tasks import FollowPath, Straight, Task, Turn
@@ -39,7 +39,7 @@ class Controller:
         stopping = robot.max_speed * (
             _LONGEST_PERIOD + settings.latency + robot.max_speed / (1.3 * robot.max_accel)
         )
-        reach = max(robot.max_speed * settings.horizon, stopping, ROOM * robot.turning_radius)
+        reach = max(robot.max_speed * settings.horizon, stopping, SHUNT_ROOM * robot.turning_radius)
         self._span = reach + robot.radius + 0.5
         self.perception = Perception(robot.radius, self._span, settings)
         """Takes the map and the range readings."""

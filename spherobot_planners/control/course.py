@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.errors import InvalidPath
+from spherobot_planners.world.polyline import last_point
 from spherobot_planners.world.pose import Pose
 
 _SPACING = 0.05
@@ -33,7 +34,7 @@ class Course:
         self.length = float(self._along[-1])
         if self.length > _LONGEST:
             raise InvalidPath(f"the path is longer than {_LONGEST:.0f} m")
-        self.end: Point = (float(vertices[-1, 0]), float(vertices[-1, 1]))
+        self.end = last_point(vertices)
         self._stops = [0.0, *self._cusps(), self.length]
         self._section = 0
         self._joined = False

@@ -17,7 +17,7 @@ from spherobot_planners.control.situation import Situation
 from spherobot_planners.control.state import Velocity
 from spherobot_planners.robot.profile import RobotProfile
 
-STEPS = 30
+ROLLOUT_STEPS = 30
 _IMPASSE_REACH = 0.8
 _CHANGE_OF_MIND = 0.01  # metres of score per full swing of the yaw window; it stops dithering
 
@@ -64,7 +64,7 @@ class DynamicWindow:
             now.movers,
             now.period,
             self._horizon,
-            STEPS,
+            ROLLOUT_STEPS,
         )
         options = self.evasive if len(now.movers) else self.plain
         scores, commands = rollouts.score(options)

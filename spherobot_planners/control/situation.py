@@ -35,14 +35,21 @@ class Situation:
         """A robot that is already too near an obstacle may move, but no nearer."""
         return min(LEAST_GAP, self.field.gap_at(self.pose.x, self.pose.y) - 1e-9)
 
+    @property
+    def delay(self) -> float:
+        """Seconds until the command after this one takes effect."""
+        return self.period + self.latency
+
+    def stopping_distance(self, velocity: Velocity) -> float:
+        speed = abs(velocity.speed)
+        return speed * self.delay + speed**2 / (2 * self.robot.max_accel)
+
     def allows(self, command: Velocity) -> bool:
         """Whether the robot could obey `command` and still stop, within what it can see."""
-        delay, speed = self.period + self.latency, abs(command.speed)
-        distance = speed * delay + speed**2 / (2 * self.robot.max_accel)
-        if speed and distance > self.sight - self.robot.radius:
+        if command.speed and self.stopping_distance(command) > self.sight - self.robot.radius:
             return False
         return can_stop(
-            self.pose, command, self.robot, delay, self.field, self.least_gap, self.movers
+            self.pose, command, self.robot, self.delay, self.field, self.least_gap, self.movers
         )
 
     def ramp(self, target: Velocity) -> Velocity:
@@ -59,6 +66,11 @@ class Situation:
 
     def braking(self) -> Velocity:
         return self.ramp(STOP)
+
+    def braking_until_at_rest(self) -> Velocity | None:
+        """How a task ends: None once the next command would be zero."""
+        command = self.braking()
+        return None if command == STOP else command
 
 
 def _effective(value: float, target: float, least: float) -> float:

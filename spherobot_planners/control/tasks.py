@@ -9,10 +9,11 @@ from spherobot_planners.control.settings import ControllerSettings
 from spherobot_planners.control.situation import Situation
 from spherobot_planners.control.state import STOP, Velocity
 from spherobot_planners.errors import NoProgress, NoValidControl
+from spherobot_planners.wording import position_text
 from spherobot_planners.world.pose import Pose, wrap_angle
 
-OWN_SHARE = 0.5
-"""Of the goal tolerance. The rest is the planner's, which may have moved the goal."""
+GOAL_TOLERANCE_SHARE = 0.5
+"""The controller's share. The rest is the planner's, which may have moved the goal."""
 _PROGRESS_STEP = 0.1
 _SETTLE_TIME = 1.5
 
@@ -53,11 +54,10 @@ class Turn:
         self._yaw = now.pose.yaw
         if now.time > self._deadline:
             raise NoProgress(f"the robot does not turn; {self.remaining:.2f} rad are left")
-        delay = now.period + now.latency
-        if self.remaining < max(tolerance / 3, min(robot.min_yaw_rate * delay, tolerance)):
-            return None if now.braking() == STOP else now.braking()
+        if self.remaining < max(tolerance / 3, min(robot.min_yaw_rate * now.delay, tolerance)):
+            return now.braking_until_at_rest()
         rate = min(robot.max_yaw_rate, math.sqrt(robot.max_yaw_accel * self.remaining))
-        rate = max(min(rate, self.remaining / (2.5 * delay)), robot.min_yaw_rate)
+        rate = max(min(rate, self.remaining / (2.5 * now.delay)), robot.min_yaw_rate)
         command = now.ramp(Velocity(0.0, math.copysign(rate, self._left)))
         return command if now.allows(command) else now.braking()
 
@@ -82,7 +82,7 @@ class Straight:
             self._deadline = now.time + 2 * self.remaining / top + self._timeout
         self.remaining = max(abs(self._distance) - math.dist(now.pose.point, self._start.point), 0)
         if self.remaining < 0.01:
-            return None if now.braking() == STOP else now.braking()
+            return now.braking_until_at_rest()
         if now.time > self._deadline:
             raise NoProgress(f"the robot does not move; {self.remaining:.2f} m are left")
         speed = max(min(top, math.sqrt(robot.max_accel * self.remaining)), robot.min_speed)
@@ -113,7 +113,7 @@ class FollowPath:
         self._gained_at: float | None = None
         self._least_remaining = math.inf
         self._fresh = True
-        if isinstance(previous, FollowPath) and previous._same_goal(course, yaw):
+        if isinstance(previous, FollowPath) and previous.has_goal(course, yaw):
             # A replanned route must restart neither the arrival nor the progress clock.
             self._arrived, self._turn = previous._arrived, previous._turn
             self._gained, self._gained_at = previous._gained, previous._gained_at
@@ -136,12 +136,12 @@ class FollowPath:
         half_turn = math.pi / now.robot.max_yaw_rate
         if idle > self._settings.progress_timeout + half_turn:
             raise NoProgress(
-                f"no progress for {idle:.0f} s at ({now.pose.x:.2f}, {now.pose.y:.2f}), "
+                f"no progress for {idle:.0f} s at {position_text(now.pose.point)}, "
                 f"{self.remaining:.1f} m before the goal"
             )
         return self._window.choose(now, self._course)
 
-    def _same_goal(self, course: Course, yaw: float | None) -> bool:
+    def has_goal(self, course: Course, yaw: float | None) -> bool:
         near = math.dist(course.end, self._course.end) < self._settings.goal_tolerance
         return near and yaw == self._yaw
 
@@ -163,17 +163,16 @@ class FollowPath:
             return False
         if self._arrived:
             return distance < 1.5 * tolerance
-        speed = abs(now.velocity.speed)
-        rolls_on = speed * (now.period + now.latency) + speed**2 / (2 * now.robot.max_accel)
+        rolls_on = now.stopping_distance(now.velocity)
         if idle > max(self._settings.progress_timeout / 2, _SETTLE_TIME):
             return distance + rolls_on < 0.95 * tolerance  # it can get no nearer
         if self._fresh or idle > _SETTLE_TIME:
-            return distance + rolls_on < OWN_SHARE * tolerance
+            return distance + rolls_on < GOAL_TOLERANCE_SHARE * tolerance
         return distance < tolerance / 3 and distance + rolls_on < tolerance
 
     def _finish(self, now: Situation) -> Velocity | None:
         if self._yaw is None:
-            return None if now.braking() == STOP else now.braking()
+            return now.braking_until_at_rest()
         if self._turn is None:
             if now.braking().speed != 0:
                 return now.braking()

@@ -13,6 +13,8 @@ from spherobot_planners.files.limits import MAX_DOCUMENT_BYTES, MAX_DOCUMENT_VAL
 from spherobot_planners.files.node import Node
 from spherobot_planners.files.text import FilePath, read_text, shown, warn
 
+YAML_SUFFIXES = (".yaml", ".yml")
+
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _PLAIN_TAGS = re.compile(r"!|tag:yaml.org,2002:(str|int|float|bool|null|seq|map|python/tuple)")

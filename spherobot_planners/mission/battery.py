@@ -11,12 +11,8 @@ from spherobot_planners.mission.report import Report
 from spherobot_planners.robot.energy import EnergyModel
 from spherobot_planners.search.path import Path
 from spherobot_planners.search.terrain_path import draped
-from spherobot_planners.tour.budget import (
-    Allowance,
-    BatterySettings,
-    Errand,
-    joules_text,
-)
+from spherobot_planners.tour.budget import Allowance, BatterySettings, Errand
+from spherobot_planners.wording import joules_text
 from spherobot_planners.world.terrain import Terrain
 
 Fitting = Callable[[Errand, float, float], Job[Allowance]]

@@ -8,8 +8,9 @@ from spherobot_planners.arrays import CancelCheck, Floats, Point
 from spherobot_planners.search.planner import PlannerSettings
 from spherobot_planners.search.smooth_astar import SmoothAStar
 from spherobot_planners.world.grid import OccupancyGrid
+from spherobot_planners.world.polyline import distances_along
 
-CELL = 0.1
+DETOUR_CELL = 0.1
 _REACH = 10.0  # metres round the robot in which a route is checked and mended
 _RIM = 3.0
 _REJOIN = 1.5  # metres past the last obstacle
@@ -22,7 +23,7 @@ class Detours:
         self, grid: OccupancyGrid, settings: PlannerSettings, robot: Point, obstacles: Floats
     ) -> None:
         self._robot, self._radius = robot, settings.robot_radius
-        parts = math.ceil(grid.resolution / CELL)
+        parts = math.ceil(grid.resolution / DETOUR_CELL)
         side = grid.resolution / parts
         count = 2 * math.ceil((_REACH + _RIM + self._radius) / side)
         corner = np.floor(grid.to_cells(robot) * parts).astype(np.intp) - count // 2
@@ -47,16 +48,19 @@ class Detours:
         if self.is_clear(route):
             return route
         near, beyond = self._split(route)
-        roomy = self._fine.clearance_at(near, self._radius + 2 * CELL) > self._radius + CELL
-        along = np.append(0.0, np.hypot(*np.diff(near, axis=0).T).cumsum())
+        roomy = (
+            self._fine.clearance_at(near, self._radius + 2 * DETOUR_CELL)
+            > self._radius + DETOUR_CELL
+        )
+        along = distances_along(near)
         rejoin = min(int(along.searchsorted(along[~roomy].max(initial=0) + _REJOIN)), len(near) - 1)
         way = self._planner.plan(near[0], near[rejoin], cancel).points
         return np.vstack([way, near[rejoin + 1 :], beyond])
 
     def _split(self, route: Floats) -> tuple[Floats, Floats]:
         """Close points along the route until it first leaves the reach, and its points beyond."""
-        along = np.append(0.0, np.hypot(*np.diff(route, axis=0).T).cumsum())
-        marks = np.union1d(np.arange(0, min(along[-1], 10 * _REACH), CELL), along)
+        along = distances_along(route)
+        marks = np.union1d(np.arange(0, min(along[-1], 10 * _REACH), DETOUR_CELL), along)
         marks = marks[marks <= 10 * _REACH]
         points = np.column_stack([np.interp(marks, along, axis) for axis in route.T])
         count = int(np.argmax(np.append(np.hypot(*(points - self._robot).T) > _REACH, True)))

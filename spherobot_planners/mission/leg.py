@@ -21,6 +21,7 @@ from spherobot_planners.errors import (
 from spherobot_planners.mission.ports import Driving, Job, Planning, Route
 from spherobot_planners.mission.report import Report
 from spherobot_planners.mission.settings import MissionSettings
+from spherobot_planners.wording import position_text
 from spherobot_planners.world.pose import Goal
 
 HANDOVER = 1.0
@@ -176,7 +177,8 @@ class Leg:
         route = job.result()
         if self._course and Course(route.points).length > 1.25 * self._report.remaining + 1.0:
             if self._count(self._detours) > self._settings.max_detours:
-                raise NoPath(f"every route from {self._place()} turns out to be blocked")
+                place = position_text(self._position)
+                raise NoPath(f"every route from {place} turns out to be blocked")
             self._report.tell(self._time, "the route is blocked; taking a longer one")
             if self._took_shortcut:
                 # It was open only because an obstacle had been forgotten: look no more.
@@ -234,9 +236,6 @@ class Leg:
         """Add this place to `places`, and say how many of them are about here."""
         places.append(self._position)
         return sum(math.dist(place, self._position) < _ONE_PLACE for place in places)
-
-    def _place(self) -> str:
-        return "({:.2f}, {:.2f})".format(*self._position)
 
 
 def check_patience(waited: float, settings: MissionSettings) -> None:

@@ -7,18 +7,21 @@ import numpy as np
 
 from spherobot_planners.arrays import CancelCheck, Floats, Indices, Point
 from spherobot_planners.errors import Obstructed, PlanningError
-from spherobot_planners.mission.detours import CELL, Detours
+from spherobot_planners.mission.detours import DETOUR_CELL, Detours
 from spherobot_planners.mission.ports import Ordering, Route
 from spherobot_planners.robot.profile import RobotProfile
-from spherobot_planners.search.ground_planner import GroundPlanner, GroundSettings
+from spherobot_planners.search.ground_planner import GroundPlanner, GroundSettings, grid_of
 from spherobot_planners.search.planner import Planner
 from spherobot_planners.tour.budget import Allowance, Errand, fit_to_battery
 from spherobot_planners.tour.planning import order_tour
-from spherobot_planners.world.grid import OccupancyGrid
+from spherobot_planners.wording import position_text
+from spherobot_planners.world.polyline import last_point
 from spherobot_planners.world.terrain import Terrain
 
 EXTRA_RADIUS = 0.005
 """Plan with this much more than the body's radius, or the controller could not drive the route."""
+
+_NO_CELLS: Indices = np.empty(0, dtype=np.intp)
 
 
 class Router:
@@ -29,14 +32,14 @@ class Router:
 
     def __init__(self, planner: Planner) -> None:
         self.planner = planner
-        self._grid: OccupancyGrid = (
-            planner.grid if isinstance(planner, GroundPlanner) else planner.world
-        )
+        self._grid = grid_of(planner)
         # Marking a whole cell of a coarse terrain for each stone is only the last resort.
-        self._is_coarse = isinstance(planner.world, Terrain) and self._grid.resolution > 2 * CELL
+        self._is_coarse = (
+            isinstance(planner.world, Terrain) and self._grid.resolution > 2 * DETOUR_CELL
+        )
         self.obstacles: Floats = np.empty((0, 2))
         """Map-frame points of sensed static obstacles."""
-        self._marked: Indices = np.empty(0, dtype=np.intp)
+        self._marked = _NO_CELLS
 
     def order(
         self,
@@ -48,7 +51,7 @@ class Router:
         cancel: CancelCheck | None = None,
     ) -> Ordering:
         # On the map alone: what blocks a goal now may be gone when its turn comes.
-        self._mark(self._marked[:0])
+        self._mark(_NO_CELLS)
         order, missed = order_tour(
             self.planner, start, goals, closed=closed, keep_last=keep_last, seed=seed, cancel=cancel
         )
@@ -63,7 +66,7 @@ class Router:
         cancel: CancelCheck | None = None,
     ) -> Allowance:
         """On the map alone, like `order`. `robot` serves a planner that has none of its own."""
-        self._mark(self._marked[:0])
+        self._mark(_NO_CELLS)
         planner = self.planner
         if not isinstance(planner, GroundPlanner):
             planner = GroundPlanner(self._grid, GroundSettings(robot=robot), lambda _: self.planner)
@@ -74,7 +77,7 @@ class Router:
     ) -> Route:
         detours = self._detours(start)
         if detours:
-            self._mark(self._marked[:0])
+            self._mark(_NO_CELLS)
             with suppress(PlanningError):
                 return self._through(start, targets, cancel, detours)
         self._mark(self._sensed_cells(start))
@@ -83,15 +86,14 @@ class Router:
         except PlanningError:
             if not len(self._marked) and not detours:
                 raise
-        self._mark(self._marked[:0])
+        self._mark(_NO_CELLS)
         self._through(start, targets, cancel)
-        x, y = targets[-1]
-        raise Obstructed(f"{Obstructed.PREFIX}: no way to ({x:.2f}, {y:.2f})")
+        raise Obstructed(f"{Obstructed.PREFIX}: no way to {position_text(targets[-1])}")
 
     def is_clear(self, points: Floats) -> bool:
         robot = points[0, 0], points[0, 1]
         detours = self._detours(robot)
-        self._mark(self._marked[:0] if detours else self._sensed_cells(robot))
+        self._mark(_NO_CELLS if detours else self._sensed_cells(robot))
         return self.planner.is_clear(points) and (detours is None or detours.is_clear(points))
 
     def _detours(self, robot: Point) -> Detours | None:
@@ -114,7 +116,7 @@ class Router:
             points = detours.mended(path.points, cancel) if detours else path.points
             parts.append(points[1:] if parts else points)
             notes += path.notes
-            start = (points[-1, 0], points[-1, 1])
+            start = last_point(points)
         return Route(np.vstack(parts), tuple(notes))
 
     def _sensed_cells(self, robot: Point) -> Indices:

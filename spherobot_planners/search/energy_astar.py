@@ -10,13 +10,15 @@ from numpy.typing import ArrayLike
 
 from spherobot_planners import errors
 from spherobot_planners.arrays import CancelCheck, Floats, Point
-from spherobot_planners.search.ground_planner import GroundPlanner, GroundSettings, place_text
+from spherobot_planners.search.ground_planner import GroundPlanner, GroundSettings
 from spherobot_planners.search.lattice import Lattice, Links
 from spherobot_planners.search.path import Path
 from spherobot_planners.search.planner import stop_if_cancelled
 from spherobot_planners.search.terrain_path import SAMPLES_PER_CELL, TerrainPath, along_track
+from spherobot_planners.wording import place_text
 from spherobot_planners.world.clearance import ROUNDING
 from spherobot_planners.world.grid import OccupancyGrid, as_points
+from spherobot_planners.world.polyline import last_point
 from spherobot_planners.world.terrain import Terrain
 
 _NO_LINKS = Links(np.empty(0, dtype=np.intp), np.empty(0))
@@ -51,7 +53,7 @@ class EnergyAStar(GroundPlanner):
             return path
         # The level planner names a bad end, moves a goal, and finds gaps that hold no centre.
         level = super()._plan(start, goal, cancel)
-        moved = float(level.points[-1, 0]), float(level.points[-1, 1])
+        moved = last_point(level.points)
         if moved != goal and (path := self._cheapest(start, moved, cancel)):
             return dataclasses.replace(path, notes=level.notes)
         if start == goal:

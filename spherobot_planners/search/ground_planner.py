@@ -24,6 +24,7 @@ from spherobot_planners.search.path import Path
 from spherobot_planners.search.planner import Planner, PlannerSettings, checked_point
 from spherobot_planners.search.terrain_path import TerrainPath, draped
 from spherobot_planners.settings import setting
+from spherobot_planners.wording import place_text
 from spherobot_planners.world.grid import OccupancyGrid, as_points
 from spherobot_planners.world.terrain import Terrain
 
@@ -174,6 +175,11 @@ class GroundPlanner(Planner):
         return AStar(self.world.occupancy(90), self.settings)
 
 
+def grid_of(planner: Planner) -> OccupancyGrid:
+    """The cells that any planner keeps off, on which sensed obstacles are marked."""
+    return planner.grid if isinstance(planner, GroundPlanner) else planner.world
+
+
 def _warn_of_degrees(terrain: Terrain, *places: Point) -> None:
     if all(terrain.cell_at(terrain.from_degrees(*place)) for place in places):
         warn(f"the start and goal look like longitude and latitude, but {_NOT_DEGREES}")
@@ -190,7 +196,3 @@ def on_ground(
     own = {key: value for key, value in options.items() if key not in GROUND_OPTIONS}
     settings = chosen.settings_class().updated({"robot_radius": ground.robot_radius, **own}, name)
     return GroundPlanner(world, ground, lambda grid: chosen(grid, settings))
-
-
-def place_text(point: Point | Floats) -> str:
-    return f"({round(point[0], 3):.10g}, {round(point[1], 3):.10g})"

@@ -9,11 +9,13 @@ import numpy as np
 
 from spherobot_planners.arrays import CancelCheck, Floats, Point
 from spherobot_planners.errors import BeyondBattery, PlanningError
-from spherobot_planners.search.ground_planner import GroundPlanner, place_text
+from spherobot_planners.search.ground_planner import GroundPlanner
 from spherobot_planners.settings import Settings, setting
 from spherobot_planners.tour.ordering import check_goal_count
 from spherobot_planners.tour.planning import Missed, Tour, plan_tour
 from spherobot_planners.tour.selection import most_stops
+from spherobot_planners.wording import joules_text, place_text
+from spherobot_planners.world.polyline import last_point
 
 
 @dataclass(frozen=True)
@@ -110,10 +112,6 @@ def leg_energy(planner: GroundPlanner, points: Floats) -> float:
     return energy and energy + planner.model.stop_energy
 
 
-def joules_text(joules: float) -> str:
-    return f"{joules:,.0f} J" if joules >= 100 else f"{joules:.3g} J"
-
-
 def _as_asked(
     planner: GroundPlanner, errand: Errand, drain: float, cancel: CancelCheck | None
 ) -> tuple[Allowance, Missed]:
@@ -128,7 +126,7 @@ def _as_asked(
         legs[goal] = drain * max(
             leg_energy(planner, path.points), errand.first_leg * (goal == errand.order[0])
         )
-        here = float(path.points[-1, 0]), float(path.points[-1, 1])
+        here = last_point(path.points)
     total, way_home = sum(legs.values()), None
     if errand.closed:
         try:

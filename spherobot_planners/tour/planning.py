@@ -19,6 +19,7 @@ from spherobot_planners.errors import (
 from spherobot_planners.search.path import Path
 from spherobot_planners.search.planner import Planner, checked_point
 from spherobot_planners.tour.ordering import check_goal_count, order_goals
+from spherobot_planners.world.polyline import last_point
 
 Missed = dict[int, PlanningError]
 
@@ -106,7 +107,7 @@ def _joined(
             continue
         order.append(index)
         legs.append(leg)
-        here = _end(leg)
+        here = last_point(leg.points)
     if closed and legs:
         legs.append(_way_home(planner, here, legs[0], cancel))
     return Tour(start, order, legs, dict(sorted(missed.items())))
@@ -146,7 +147,7 @@ def _costs(
     moved = False
     for stop in _dead_ends(costs):
         with suppress(PlanningError):
-            end = _end(planner.plan(start, places[stop], cancel=cancel))
+            end = last_point(planner.plan(start, places[stop], cancel=cancel).points)
             moved |= end != places[stop]
             places[stop] = end
     if moved:
@@ -166,10 +167,6 @@ def _check_start(planner: Planner, start: Point, cancel: CancelCheck | None) -> 
 
 def _dead_ends(costs: Floats) -> list[int]:
     return np.flatnonzero(np.isfinite(costs[0]) & np.isinf(costs[:, 0])).tolist()
-
-
-def _end(path: Path) -> Point:
-    return float(path.points[-1, 0]), float(path.points[-1, 1])
 
 
 def _way_home(planner: Planner, here: Point, first_leg: Path, cancel: CancelCheck | None) -> Path:

@@ -9,7 +9,7 @@ import yaml
 from numpy.typing import NDArray
 
 from spherobot_planners.errors import InputError
-from spherobot_planners.files.documents import parse_document
+from spherobot_planners.files.documents import YAML_SUFFIXES, parse_document
 from spherobot_planners.files.limits import MAX_DOCUMENT_BYTES, MAX_GRID_BYTES
 from spherobot_planners.files.node import Node, key_form
 from spherobot_planners.files.pictures import read_picture
@@ -20,7 +20,6 @@ from spherobot_planners.world.moving_ai_file import is_moving_ai, parse_moving_a
 
 _REQUIRED_KEYS = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
 _POLYGON_KEYS = ("obstacles", "bounds", "boundary", "type")
-_YAML_SUFFIXES = (".yaml", ".yml")
 _PICTURE_SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg")
 _FREE_GREY, _UNKNOWN_GREY = 254, 205
 
@@ -42,7 +41,7 @@ def load_map(
         raise InputError(
             f"{file}: a picture has no scale; give the map's YAML file, such as {file.stem}.yaml"
         )
-    is_yaml = file.suffix.lower() in _YAML_SUFFIXES
+    is_yaml = file.suffix.lower() in YAML_SUFFIXES
     text = read_text(file, MAX_DOCUMENT_BYTES if is_yaml else MAX_GRID_BYTES)
     if file.suffix.lower() == ".map" or is_moving_ai(text):
         return OccupancyGrid(parse_moving_ai(text, file), 1.0, settings=settings)
@@ -108,7 +107,7 @@ def save_map(grid: OccupancyGrid, path: FilePath) -> None:
     A grid with graded occupancy is saved in raw mode, so that it reads back the same.
     """
     file = Path(path)
-    if file.suffix.lower() not in _YAML_SUFFIXES:
+    if file.suffix.lower() not in YAML_SUFFIXES:
         raise InputError(f"{file}: the name of a map must end in .yaml")
     cells = grid.cells[::-1]
     graded = bool(((cells > FREE) & (cells < OCCUPIED)).any())

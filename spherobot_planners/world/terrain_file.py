@@ -9,7 +9,7 @@ import numpy as np
 
 from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.errors import InputError
-from spherobot_planners.files.documents import read_document
+from spherobot_planners.files.documents import YAML_SUFFIXES, read_document
 from spherobot_planners.files.node import Node, key_form
 from spherobot_planners.files.text import FilePath, warn
 from spherobot_planners.settings import Definition
@@ -20,7 +20,6 @@ from spherobot_planners.world.overlay import lay_over
 from spherobot_planners.world.terrain import Degrees, Terrain, checked_cell_size, checked_origin
 
 GRID_SUFFIXES = (".asc", ".tif", ".tiff", ".npy", ".npz", ".csv", ".tsv")
-_YAML_SUFFIXES = (".yaml", ".yml")
 _UNITS: dict[str, float | str] = {"metres": 1.0, "meters": 1.0, "feet": 0.3048}
 _UNITS["degrees"] = "degrees"
 _NUMBERS = ("min_height", "max_height", "height_scale", "height_offset", "nodata")
@@ -56,7 +55,7 @@ def load_terrain(
     others = {"cell_size": cell_size, "origin": origin, "units": units, "map": obstacles}
     given |= {key: value for key, value in others.items() if value is not None}
     file = source = Path(path)
-    if file.suffix.lower() in _YAML_SUFFIXES:
+    if file.suffix.lower() in YAML_SUFFIXES:
         given = _described(read_document(file)) | given
         source = given["grid"]
     raster = read_raster(source)
@@ -75,7 +74,7 @@ def load_terrain(
 def is_terrain_file(path: FilePath) -> bool:
     """Whether a file that may be a map or a terrain is meant as a terrain."""
     file = Path(path)
-    if file.suffix.lower() in _YAML_SUFFIXES:
+    if file.suffix.lower() in YAML_SUFFIXES:
         root = read_document(file)
         keys = set(map(key_form, root.entries())) if root.is_mapping else set()
         ours = any("height" in key or key in ("grid", "cell_size") for key in keys)
@@ -89,7 +88,7 @@ def is_terrain_file(path: FilePath) -> bool:
 
 
 def _yaml_beside(file: Path) -> list[Path]:
-    return [beside for beside in map(file.with_suffix, _YAML_SUFFIXES) if beside.is_file()]
+    return [beside for beside in map(file.with_suffix, YAML_SUFFIXES) if beside.is_file()]
 
 
 def _described_beside(file: Path) -> dict[str, Any]:

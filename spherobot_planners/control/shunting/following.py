@@ -10,11 +10,12 @@ from spherobot_planners.control.shunting._search import Search
 from spherobot_planners.control.shunting.shunt import Shunt
 from spherobot_planners.control.situation import Situation
 from spherobot_planners.control.state import STOP, Velocity
-from spherobot_planners.control.tasks import OWN_SHARE, FollowPath, Task
+from spherobot_planners.control.tasks import GOAL_TOLERANCE_SHARE, FollowPath, Task
 from spherobot_planners.errors import NoProgress
+from spherobot_planners.wording import position_text
 from spherobot_planners.world.pose import Pose, wrap_angle
 
-ROOM = 5.5
+SHUNT_ROOM = 5.5
 """Turning radii round the robot that a shunt may use."""
 _FINAL_APPROACH = 3.0  # turning radii
 _SLACK = 1.15  # arcs are planned this much wider than the tightest, to leave room for correction
@@ -41,7 +42,7 @@ class FollowByShunting(FollowPath):
         self._plan: Iterator[Shunt | None] | None = None
         self._moved_at: float | None = None
         self._shunts, self._remaining_then = 0, math.inf
-        if isinstance(previous, FollowByShunting) and previous._same_goal(course, yaw):
+        if isinstance(previous, FollowByShunting) and previous.has_goal(course, yaw):
             # Broken off half way, a turn would only have to be made again.
             self._shunt, self._shunts = previous._shunt, previous._shunts
             self._remaining_then = previous._remaining_then
@@ -57,7 +58,7 @@ class FollowByShunting(FollowPath):
                 return command
         self._shunt = None
         if self._plan is None and self._is_at_goal(now):
-            return None if now.braking() == STOP else now.braking()
+            return now.braking_until_at_rest()
         if self._plan is None and self._must_shunt(now, stalled):
             self._count_shunt(now)
             self._plan = self._planning(now)
@@ -71,11 +72,10 @@ class FollowByShunting(FollowPath):
         return self._shunt.command(now) or now.braking()
 
     def _is_at_goal(self, now: Situation) -> bool:
-        tolerance, speed = self._settings.goal_tolerance, abs(now.velocity.speed)
-        rolls_on = speed * (now.period + now.latency) + speed**2 / (2 * now.robot.max_accel)
-        distance = math.dist(now.pose.point, self._course.end) + rolls_on
+        tolerance = self._settings.goal_tolerance
+        distance = math.dist(now.pose.point, self._course.end) + now.stopping_distance(now.velocity)
         askew = 0.0 if self._yaw is None else abs(wrap_angle(self._yaw - now.pose.yaw))
-        near = self.remaining < 2 * tolerance and distance < OWN_SHARE * tolerance
+        near = self.remaining < 2 * tolerance and distance < GOAL_TOLERANCE_SHARE * tolerance
         return near and askew < 0.9 * self._settings.yaw_tolerance
 
     def _must_shunt(self, now: Situation, stalled: float) -> bool:
@@ -135,7 +135,9 @@ class FollowByShunting(FollowPath):
             tolerances = (0.1 * radius, 0.2, radius)
             near = self._course.pose_ahead(_FINAL_APPROACH * radius / 2)
             backing = target._replace(yaw=target.yaw + math.pi)
-            far = self._course.pose_ahead(ROOM * radius)  # a full U-turn ends well to one side
+            far = self._course.pose_ahead(
+                SHUNT_ROOM * radius
+            )  # a full U-turn ends well to one side
             attempts = [(target, 1, 1.0), (near, 1, 0.4), (far, 1, 1.0), (backing, -1, 0.4)]
         speed = now.velocity.speed
         for target, final_gear, fineness in attempts:
@@ -160,6 +162,6 @@ def _among_people(now: Situation) -> bool:
 
 def _no_room(now: Situation) -> NoProgress:
     return NoProgress(
-        f"no room at ({now.pose.x:.2f}, {now.pose.y:.2f}) to get on with a turning radius of "
+        f"no room at {position_text(now.pose.point)} to get on with a turning radius of "
         f"{now.robot.turning_radius:.2f} m"
     )

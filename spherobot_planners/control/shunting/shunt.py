@@ -8,11 +8,12 @@ import numpy as np
 from spherobot_planners.arrays import Floats
 from spherobot_planners.control.situation import Situation
 from spherobot_planners.control.state import Velocity, towards
+from spherobot_planners.world.polyline import distances_along
 from spherobot_planners.world.pose import wrap_angle
 
 _SPEED = 0.5
 _SETTLING = 0.3  # turning radii over which an error dies away
-_THERE = 0.008
+_AT_END = 0.008
 _OFF_COURSE = 0.3  # turning radii
 
 
@@ -22,8 +23,7 @@ class Shunt:
     def __init__(self, rows: list[tuple[float, float, float, int, float]], rolls_on: bool) -> None:
         self._rows = np.array(rows)
         self._rolls_on = rolls_on
-        self._lengths = np.append(0.0, np.hypot(*np.diff(self._rows[:, :2], axis=0).T))
-        self._along = np.cumsum(self._lengths)
+        self._along = distances_along(self._rows[:, :2])
         runs = groupby(range(1, len(rows)), key=lambda row: rows[row][3])
         self._run_ends = [max(run) for _, run in runs]
         self._row = 1
@@ -43,8 +43,7 @@ class Shunt:
             ahead, aside = self._offsets(now, gear)
         left = float(self._along[end] - self._along[self._row]) + ahead
         rolls_on = self._rolls_on and len(self._run_ends) == 1 and gear > 0
-        delay = now.period + now.latency
-        if left < max(_THERE, robot.min_speed * delay):
+        if left < max(_AT_END, robot.min_speed * now.delay):
             if not rolls_on and now.braking().speed:
                 return now.braking()
             self._run_ends.pop(0)
@@ -63,7 +62,7 @@ class Shunt:
             speed, robot.max_yaw_rate * radius, 0.45 * radius * math.sqrt(robot.max_yaw_accel)
         )
         if not rolls_on:
-            speed = min(speed, math.sqrt(robot.max_accel * left), left / (2.5 * delay))
+            speed = min(speed, math.sqrt(robot.max_accel * left), left / (2.5 * now.delay))
         curvature = self._steering(now, gear, ahead, aside, end)
         speed = now.ramp(Velocity(gear * max(speed, robot.min_speed), 0.0)).speed
         command = now.ramp(Velocity(speed, speed * curvature))

@@ -1,0 +1,28 @@
+"""The simulated battery."""
+
+from spherobot_planners.mission.energy_meter import EnergyMeter
+from spherobot_planners.robot.energy import energy_model
+from spherobot_sim.robot import SimulatedRobot
+from spherobot_sim.scenario import Scenario
+
+
+class SimulatedBattery:
+    """Drained by what the robot really drives, whatever was planned."""
+
+    def __init__(self, scenario: Scenario, robot: SimulatedRobot) -> None:
+        self._scenario, self._robot = scenario, robot
+        self._meter = EnergyMeter(energy_model(scenario.robot), scenario.terrain)
+        self.update()
+
+    def update(self) -> None:
+        self._meter.record(self._robot.time, self._robot.pose.point)
+
+    @property
+    def used(self) -> float:
+        """Joules."""
+        return self._meter.joules * self._scenario.run.true_drain
+
+    @property
+    def charge(self) -> float:
+        """Joules."""
+        return max(self._scenario.battery.held - self.used, 0.0)
