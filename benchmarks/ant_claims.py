@@ -1,12 +1,11 @@
 """The grid ants and the regional planner against the baselines of their papers."""
 
 import contextlib
-import time
 
 import numpy as np
 
 from benchmarks.ant_maps import PAPER_MAPS, warehouse
-from benchmarks.common import print_table
+from benchmarks.common import print_table, timed
 from spherobot_bringup.comparison import turn_angles
 from spherobot_planners import PlanningError, make_planner
 
@@ -49,10 +48,9 @@ def runs(course, planner_id, settings, seeds):
     rows = []
     for seed in range(seeds):
         options = {"smoothing": False, "time_limit": 3600, "seed": seed} | settings
-        planner, began = make_planner(planner_id, course.grid, **options), time.process_time()
+        planner = make_planner(planner_id, course.grid, **options)
         with contextlib.suppress(PlanningError):
-            path = planner.plan(course.start, course.goal)
-            spent = 1000 * (time.process_time() - began)
+            spent, path = timed(planner.plan, course.start, course.goal)
             rows.append((path.length, path.best_iteration, len(turn_angles(path.points)), spent))
     return np.reshape(rows, (-1, 4))
 

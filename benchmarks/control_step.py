@@ -1,14 +1,12 @@
 """One control step against kompass-core's C++ DWA: same scan, window, rollout count and length."""
 
 import math
-import time
-from collections.abc import Callable
 from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
 
-from benchmarks.common import print_table
+from benchmarks.common import print_table, timed
 from spherobot_planners.arrays import Floats
 from spherobot_planners.control.controller import Controller
 from spherobot_planners.control.dwa import ROLLOUT_STEPS
@@ -57,7 +55,7 @@ class Ours:
         update = tracker.update
 
         def timed_update(*arguments: object) -> None:
-            self.tracking = milliseconds(update, *arguments)
+            self.tracking, _ = timed(update, *arguments)
 
         tracker.update = timed_update  # type: ignore[method-assign, assignment]
 
@@ -113,12 +111,6 @@ def _stamped(x: float, y: float) -> SimpleNamespace:
     return SimpleNamespace(pose=SimpleNamespace(position=position, orientation=heading))
 
 
-def milliseconds(work: Callable[..., None], *arguments: object) -> float:
-    began = time.process_time()
-    work(*arguments)
-    return 1000 * (time.process_time() - began)
-
-
 def main() -> None:
     rows = []
     for seed in range(5):
@@ -127,11 +119,11 @@ def main() -> None:
         for scan in range(WARM_UP + SCANS):
             now = scan * STEP_TIME
             ranges = world.ranges(now, POSE.point, ANGLES, 12.0) + random.normal(0, 0.01, 360)
-            whole = milliseconds(ours.step, now, ranges)
+            whole, _ = timed(ours.step, now, ranges)
             times = ours.tracking, whole - ours.tracking
             if scan >= WARM_UP:
                 tracks = len(ours.controller.perception.movers)
-                rows.append((tracks, *times, milliseconds(peer.step, ranges)))
+                rows.append((tracks, *times, timed(peer.step, ranges)[0]))
     tracks, tracking, step, kompass = np.median(rows, axis=0).tolist()
     print_table(
         ["tracks", "kompass-core, ms", "step, ms", "ratio", "tracking, ms", "ratio with it"],

@@ -1,8 +1,6 @@
 """Planning by energy: what it saves, how fast it is, and whether the simulator's meter agrees."""
 
-import subprocess
 import sys
-import time
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
@@ -12,7 +10,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from benchmarks.common import data_folder, print_table
+from benchmarks.common import data_folder, peak_megabytes, print_table, timed
 from benchmarks.energy_reference import REAL_TERRAINS, hills, step_graph, usable_cells
 from spherobot_planners import load_terrain, make_planner
 from spherobot_planners.arrays import Floats
@@ -26,13 +24,12 @@ from spherobot_sim.scenario import Scenario
 
 Row = list[object]
 PAIRS, QUERIES, MISSIONS = 200, 15, 3
-_MEMORY_PROBE = """
+_ANSWERING = """
 import sys, numpy as np
 from spherobot_planners import load_terrain, make_planner
 planner = make_planner("energy_astar", load_terrain(sys.argv[1], cell_size=1))
 for ends in np.load(sys.argv[2]):
     planner.plan(*ends)
-print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 """
 
 
@@ -92,30 +89,27 @@ def speed() -> Iterator[Row]:
     for width, slope in ((40, 0.1), (15, 0.25), (4, 0.35)):
         terrain = Terrain(hills((1000, 1000), width, slope, 0), 1.0)
         graph = step_graph(terrain.heights, (1, 1), usable_cells(terrain.heights, (1, 1), 30), 1)
-        began = time.process_time()
-        planner = make_planner("energy_astar", terrain)
-        preparing, seconds, error = time.process_time() - began, [], 0.0
+        preparing, planner = timed(make_planner, "energy_astar", terrain)
+        times, error = [], 0.0
         queries = list(islice(pairs(terrain, 250), QUERIES))
         for ends in queries:
             start, goal = (int(y) * 1000 + int(x) for x, y in ends)
-            began = time.process_time()
-            path = planner.plan(*ends)
-            between = time.process_time()
-            cost = dijkstra(graph, indices=start)[goal]
-            seconds.append((between - began, time.process_time() - between))
-            error = max(error, abs((path.energy + path.length) / cost - 1))
-        ours, theirs = 1000 * np.median(seconds, axis=0)
-        memory = _peak_megabytes(terrain, queries)
-        yield [f"{width}, {slope}", 1000 * preparing, ours, theirs, theirs / ours, memory, error]
+            ours, path = timed(planner.plan, *ends)
+            theirs, costs = timed(dijkstra, graph, indices=start)
+            times.append((ours, theirs))
+            error = max(error, abs((path.energy + path.length) / costs[goal] - 1))
+        ours, theirs = np.median(times, axis=0)
+        memory = _memory(terrain, queries)
+        yield [f"{width}, {slope}", preparing, ours, theirs, theirs / ours, memory, error]
 
 
-def _peak_megabytes(terrain: Terrain, queries: list[Floats]) -> float:
+def _memory(terrain: Terrain, queries: list[Floats]) -> float:
     """Of a whole process that loads the terrain and answers the queries."""
     with TemporaryDirectory() as folder:
         files = [f"{folder}/heights.npy", f"{folder}/queries.npy"]
         np.save(files[0], terrain.heights[::-1])
         np.save(files[1], queries)
-        return int(subprocess.check_output([sys.executable, "-c", _MEMORY_PROBE, *files])) / 1024
+        return peak_megabytes(_ANSWERING, *files)
 
 
 def metering() -> Iterator[Row]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.interpolate import CubicSpline
+from scipy.ndimage import gaussian_filter
 from scipy.optimize import brentq
 from scipy.sparse import csr_matrix
 
@@ -68,7 +69,5 @@ def step_graph(heights: Floats, cell_size: Point, usable: Mask, weight: float) -
 
 def hills(shape: tuple[int, int], width: float, slope: float, seed: int) -> Floats:
     """Random hills about `width` cells wide, whose gradient has the root mean square `slope`."""
-    from scipy.ndimage import gaussian_filter
-
     heights = gaussian_filter(np.random.default_rng(seed).normal(size=shape), width)
     return heights * slope / np.sqrt(np.mean(np.square(np.gradient(heights))) * 2)

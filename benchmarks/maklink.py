@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from scipy.sparse.csgraph import dijkstra
 
-from benchmarks.common import data_folder, print_table
-from benchmarks.planner_speed import timed
+from benchmarks.common import map_file, print_table, timed
+from benchmarks.pairs import reachable_pairs
 from spherobot_planners import PlanningError, load_map, make_planner
 from spherobot_planners.world.polygons import PolygonWorld
 
@@ -32,15 +32,15 @@ VARIANTS = {
     "paper, neither": PAPER | {"negative_feedback": False, "adaptive_evaporation": False},
     "paper, no pheromone": PAPER | {"pheromone_weight": 0, "negative_feedback": False},
 }
-MAPS = {
-    "depot": ("ros_maps/nav2/depot.yaml", 100),
-    "aws_small_house": ("ros_maps/aws_small_house/map.yaml", 100),
-    "willow": ("ros_maps/willow/willow-2010-02-18-0.10.yaml", 100),
-    "warehouse": ("ros_maps/nav2/warehouse.yaml", 20),
-    "stata_basement": ("ros_maps/mit_stata/stata_basement.yaml", 20),
-    "100by100_20": ("ros_maps/nav2/100by100_20.yaml", 20),
-    "maze512-8-0": ("movingai/maze512-8-0.map", 10),
-    "random512-20-0": ("movingai/random512-20-0.map", 10),
+PAIR_COUNTS = {
+    "depot": 100,
+    "aws_small_house": 100,
+    "willow": 100,
+    "warehouse": 20,
+    "stata_basement": 20,
+    "100by100_20": 20,
+    "maze512-8-0": 10,
+    "random512-20-0": 10,
 }
 
 
@@ -92,20 +92,8 @@ def corridor_rows():
     return [(*key, f"{np.mean(found):.3f}", f"{max(found):.2f}") for key, found in excess.items()]
 
 
-def reachable_pairs(planner, count):
-    """Random ends where the robot fits, each with the planner's time and path."""
-    grid, rng = planner.world, np.random.default_rng(0)
-    cells = np.argwhere(~grid.blocked)[:, ::-1]
-    while count:
-        ends = grid.to_map(rng.choice(cells, 2) + rng.random((2, 2)))
-        with contextlib.suppress(PlanningError):
-            if grid.is_clear(ends[0], planner.settings.robot_radius):
-                yield ends, *timed(planner.plan, *ends)
-                count -= 1
-
-
-def map_row(name, file, count):
-    grid = load_map(data_folder() / file)
+def map_row(name, count):
+    grid = load_map(map_file(name))
     preparing, planner = timed(make_planner, "maklink", grid)
     runs = []
     for ends, peer_time, peer_path in reachable_pairs(make_planner("smooth_astar", grid), count):
@@ -132,7 +120,7 @@ def main():
     print("Lengths over smooth_astar's, and median ms\n")
     print_table(
         ("map", "solved, clear", "ants", "smoothed", "worst", "ms", "smooth_astar", "preparing"),
-        (map_row(name, *source) for name, source in MAPS.items()),
+        (map_row(name, count) for name, count in PAIR_COUNTS.items()),
     )
 
 

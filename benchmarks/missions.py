@@ -2,14 +2,13 @@
 
 import argparse
 import math
-import time
 import warnings
 from collections.abc import Iterator
 
 import numpy as np
 from scipy import ndimage
 
-from benchmarks.common import data_folder, print_table
+from benchmarks.common import map_file, print_table, timed
 from spherobot_planners import load_map
 from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.world.grid import OccupancyGrid
@@ -17,15 +16,15 @@ from spherobot_planners.world.pose import Goal, Pose
 from spherobot_sim.run import run_scenario
 from spherobot_sim.scenario import RunSettings, Scenario
 
-MAPS = {
-    "depot": "nav2/depot.yaml",
-    "warehouse": "nav2/warehouse.yaml",
-    "tb3_sandbox": "nav2/tb3_sandbox.yaml",
-    "willow": "willow/willow-2010-02-18-0.10.yaml",
-    "aws_small_house": "aws_small_house/map.yaml",
-    "playground": "linorobot2/playground.yaml",
-    "stata_basement": "mit_stata/stata_basement.yaml",
-}
+MAPS = (
+    "depot",
+    "warehouse",
+    "tb3_sandbox",
+    "willow",
+    "aws_small_house",
+    "playground",
+    "stata_basement",
+)
 ROBOT = RobotProfile(radius=0.15, max_speed=1.0)
 HEADER = ["map", "goals reached", "contacts", "least gap, m", "mean speed, m/s", "x real time"]
 
@@ -43,7 +42,7 @@ def reachable_cells(grid: OccupancyGrid, radius: float) -> np.ndarray:
 def scenarios(name: str, robot: RobotProfile, seeds: range, spare: float) -> Iterator[Scenario]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        grid = load_map(data_folder() / "ros_maps" / MAPS[name])
+        grid = load_map(map_file(name))
     cells = reachable_cells(grid, robot.radius + spare)
     for seed in seeds:
         random = np.random.default_rng(seed)
@@ -57,10 +56,10 @@ def scenarios(name: str, robot: RobotProfile, seeds: range, spare: float) -> Ite
 def measure(name: str, seeds: range) -> list[object]:
     results, cpu = [], 0.0
     for scenario in scenarios(name, ROBOT, seeds, spare=0.01):
-        began = time.process_time()
-        results.append(run_scenario(scenario))
-        cpu += time.process_time() - began
-        for miss in results[-1].missed:
+        milliseconds, result = timed(run_scenario, scenario)
+        results.append(result)
+        cpu += milliseconds / 1000
+        for miss in result.missed:
             print(f"{name}, seed {scenario.run.seed}, goal {miss.goal}: {miss.reason}")
     simulated = sum(result.time_s for result in results)
     return [
@@ -75,7 +74,7 @@ def measure(name: str, seeds: range) -> list[object]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--maps", nargs="+", choices=list(MAPS), default=list(MAPS))
+    parser.add_argument("--maps", nargs="+", choices=MAPS, default=MAPS)
     parser.add_argument("--seeds", nargs=2, type=int, default=[0, 10], metavar=("FROM", "TO"))
     options = parser.parse_args()
     print_table(HEADER, (measure(name, range(*options.seeds)) for name in options.maps))

@@ -43,7 +43,7 @@ def measure(name: str, seeds: range, spare: float) -> list[object]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--maps", nargs="+", choices=list(MAPS), default=["depot", "warehouse"])
+    parser.add_argument("--maps", nargs="+", choices=MAPS, default=["depot", "warehouse"])
     parser.add_argument("--seeds", nargs=2, type=int, default=[0, 10], metavar=("FROM", "TO"))
     parser.add_argument("--spare", type=float, default=0.05, help="least gap at a goal, m")
     options = parser.parse_args()

@@ -1,30 +1,22 @@
 """Planning time on Nav2's maps, in CPU time, interleaved with the PyPI package pyastar2d."""
 
 import contextlib
-import subprocess
-import sys
-import time
 from itertools import pairwise
 
 import numpy as np
 
-from benchmarks.common import data_folder, print_table
+from benchmarks.common import map_file, peak_megabytes, print_table, timed
 from spherobot_planners import PlanningError, load_map, make_planner, order_goals
 from spherobot_planners.world.grid import OccupancyGrid
 
 MAPS = ("depot", "warehouse", "100by100_20")
 RADIUS = 0.2
 PAIRS = 100
-
-
-def map_file(name):
-    return data_folder() / "ros_maps" / "nav2" / f"{name}.yaml"
-
-
-def timed(function, *arguments, **keywords):
-    began = time.process_time()
-    result = function(*arguments, **keywords)
-    return 1000 * (time.process_time() - began), result
+_PREPARING = """
+import sys
+from spherobot_planners import load_map, make_planner
+make_planner("smooth_astar", load_map(sys.argv[1]))
+"""
 
 
 class Peer:
@@ -90,18 +82,7 @@ def change_row(name, peer):
         middle = points[[(len(points) - 1) // 2, len(points) // 2]].mean(axis=0)
         x, y = np.maximum(grid.to_cells(middle).astype(int) - side // 2, 0)
         times.append(timed(replan, numbers[y : y + side, x : x + side], peer.points(pair))[0])
-    return name, preparation, np.median(times), peak_memory(name)
-
-
-def peak_memory(name):
-    """Megabytes of a new process that loads the map and prepares the planner."""
-    script = (
-        "import sys, spherobot_planners as s;"
-        "s.make_planner('smooth_astar', s.load_map(sys.argv[1]));"
-        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-    )
-    command = [sys.executable, "-Wignore", "-c", script, map_file(name)]
-    return int(subprocess.check_output(command)) // 1024
+    return name, preparation, np.median(times), int(peak_megabytes(_PREPARING, map_file(name)))
 
 
 def tour_row(name, peer, goals=50):

@@ -2,14 +2,13 @@
 
 import argparse
 import csv
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import data_folder, print_table
+from benchmarks.common import data_folder, print_table, timed
 from spherobot_planners import order_goals
 
 try:
@@ -90,13 +89,12 @@ def generated(sizes: list[int]) -> Iterator[Instance]:
             )
 
 
-def _timed(solve: Callable[[], list[int]], costs: np.ndarray) -> tuple[float, float]:
-    began = time.process_time()
-    order = solve()[: len(costs)]
-    seconds = time.process_time() - began
+def _length_and_time(solve: Callable[[], list[int]], costs: np.ndarray) -> tuple[float, float]:
+    milliseconds, order = timed(solve)
+    order = order[: len(costs)]
     if sorted(order) != list(range(len(costs))):
         raise SystemExit(f"not a tour: {order}")
-    return costs[order, np.roll(order, -1)].sum(), seconds
+    return costs[order, np.roll(order, -1)].sum(), milliseconds
 
 
 def _rows(instances: Iterator[Instance], seeds: int) -> Iterator[list[object]]:
@@ -105,16 +103,16 @@ def _rows(instances: Iterator[Instance], seeds: int) -> Iterator[list[object]]:
     for name, costs, optimum in instances:
         runs, peer_length, peer_time = [], np.nan, np.nan
         for seed in range(seeds):
-            runs.append(_timed(partial(order_goals, costs, seed=seed), costs))
+            runs.append(_length_and_time(partial(order_goals, costs, seed=seed), costs))
             if elkai and seed == seeds // 2:
-                peer_length, peer_time = _timed(
+                peer_length, peer_time = _length_and_time(
                     elkai.DistanceMatrix(costs.tolist()).solve_tsp, costs
                 )
         lengths, times = np.array(runs).T
         best = optimum or np.nanmin([peer_length, *lengths])
         gaps = 100 * (lengths / best - 1)
         peer_gap = 100 * (peer_length / best - 1)
-        rows.append([gaps.mean(), gaps.max(), 1e3 * times.mean(), peer_gap, 1e3 * peer_time])
+        rows.append([gaps.mean(), gaps.max(), times.mean(), peer_gap, peer_time])
         yield [name, *rows[-1]]
     mean, worst, ours, peer_gaps, peer = np.array(rows).T
     yield ["all", mean.mean(), worst.max(), ours.sum(), peer_gaps.mean(), peer.sum()]
@@ -123,7 +121,7 @@ def _rows(instances: Iterator[Instance], seeds: int) -> Iterator[list[object]]:
 def _scaling() -> Iterator[list[object]]:
     for goals in (5, 50, 200, 1000):
         costs = generate("uniform", goals + 1, np.random.default_rng(0))
-        yield [goals, 1e3 * _timed(partial(order_goals, costs), costs)[1]]
+        yield [goals, _length_and_time(partial(order_goals, costs), costs)[1]]
 
 
 def main() -> None:
