@@ -9,6 +9,7 @@ from spherobot_sim.run import Simulation
 from spherobot_sim.scenario import Scenario
 
 CELL = 0.05
+LEVEL_RATE = 1.7330 / 0.2 / 0.6  # the pendulum's joules a level metre, from the reference torque
 
 
 def room(width=10.0, height=6.0, boxes=()):

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 from PIL import Image
+from rooms import LEVEL_RATE
 
 from spherobot_bringup.commands.terrain import FLAGS
 from spherobot_bringup.terrain_graph import HILLS
 from spherobot_planners.search.ground_planner import GroundSettings
 
-LEVEL_RATE = 1.7330 / 0.2 / 0.6
 OVER_THE_HILL = f"plan {HILLS.with_name('hills_terrain.yaml')} --start 3,14 --goal 32,14"
 
 
@@ -65,5 +65,5 @@ def test_a_run_on_terrain_with_a_map_over_it_reports_its_energy(spherobot, room)
 
 
 def test_the_defaults_in_the_help_are_the_real_ones():
-    for name in GroundSettings.definitions().keys() & FLAGS.keys():
+    for name in FLAGS.keys() - {"robot"}:
         assert FLAGS[name][2].endswith(f"(default: {getattr(GroundSettings(), name):g})")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from rooms import LEVEL_RATE
 
 from benchmarks.energy_reference import hills
 from spherobot_planners import make_planner
@@ -13,8 +14,6 @@ from spherobot_planners.tour.budget import Errand, fit_to_battery
 from spherobot_planners.tour.planning import plan_tour
 from spherobot_planners.tour.selection import most_stops, round_cost
 from spherobot_planners.world.terrain import Terrain
-
-LEVEL_RATE = 1.7330 / 0.2 / 0.6
 
 
 def brute_force(costs, limit, keep_order=False):

@@ -5,7 +5,7 @@ import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
-from rooms import room
+from rooms import LEVEL_RATE, room
 from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.energy_reference import REAL_TERRAINS, hills, step_graph, usable_cells
@@ -159,7 +159,7 @@ def test_on_a_plain_map_it_is_the_shortest_path_at_the_level_rate():
     grid = room(boxes=[(4, 0, 4.2, 4)])
     path = make_planner("energy_astar", grid).plan((1, 1), (8, 1))
     assert path.length == pytest.approx(make_planner("astar", grid).plan((1, 1), (8, 1)).length)
-    assert path.energy == pytest.approx(path.length * 1.7330 / 0.2 / 0.6, rel=1e-4)
+    assert path.energy == pytest.approx(path.length * LEVEL_RATE, rel=1e-4)
 
 
 @pytest.mark.parametrize("planner_id", BOTH)

@@ -87,10 +87,13 @@ def test_a_robot_that_drains_faster_than_its_model_turns_for_home_in_time():
     assert result.energy.used[-1] < 19 * WHEELED_RATE
 
 
-def test_it_stays_where_it_is_if_no_goal_fits_and_stops_when_the_battery_is_empty():
+def test_it_stays_where_it_is_if_no_goal_fits():
     stays = along_a_lane(5)
     assert (stays.status, stays.distance_m, len(stays.missed)) == ("failed", 0, 3)
     assert "beyond the battery" in stays.reason
+
+
+def test_it_stops_when_the_battery_is_empty():
     rig = Rig((1, 1), battery=BatterySettings(1000))
     report = rig.mission.begin(0, Request([Goal(8, 1)]))
     rig.wait(1)
