@@ -13,11 +13,13 @@ from spherobot_planners.world.grid import MapSettings
 from spherobot_sim.scenario import LidarSettings, RunSettings
 
 PAGE = Path(__file__).parent.parent / "docs" / "settings.md"
+EXTENDS = {"regional": "ant_colony"}
 INTRODUCTION = """# Settings
 
 Each heading says where the settings go in a [scenario](file-formats.md). Planner settings are also
 keywords of `make_planner` and `--option NAME=VALUE` on the command line. The ROS parameters are in
-[`config/navigation.yaml`](../config/navigation.yaml), and the robot's on [its page](hardware.md).
+[`config/navigation.yaml`](../config/navigation.yaml), and the hardware's in
+[`config/robot.yaml`](../config/robot.yaml).
 """
 
 
@@ -70,8 +72,13 @@ def page():
     ]
     for planner in sorted(BUILT_IN):
         definitions = planner_class(planner).settings_class.definitions()
-        if own := {name: d for name, d in definitions.items() if common.get(name) != d}:
-            sections.append(section(f"`planner`: `{planner}`", own))
+        listed, note = common, ""
+        if base := EXTENDS.get(planner):
+            listed = planner_class(base).settings_class.definitions()
+            assert listed.keys() <= definitions.keys()
+            note = f"It takes all of `{base}`'s settings. These are new, or have another default."
+        if own := {name: d for name, d in definitions.items() if listed.get(name) != d}:
+            sections.append(section(f"`planner`: `{planner}`", own, note))
     return "\n".join([INTRODUCTION, *sections])
 
 
