@@ -1,8 +1,10 @@
 """The navigation nodes as real processes: start-up, load, control timing and goal answers.
 
 It needs rclpy and nav2_msgs, so run it with ROS sourced or in the tests' ROS environment.
+Where there is launch_ros, start-up goes through `ros2 launch`: source the built workspace too.
 """
 
+import gc
 import itertools
 import os
 import sys
@@ -10,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +22,7 @@ from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose, FollowP
 from nav_msgs.msg import Path as PathMessage
 
 from benchmarks.common import data_folder, print_table
-from spherobot_bringup.graph import NAVIGATION_NODES
+from spherobot_bringup.graph import NAVIGATION_NODES, simulation
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.map_file import load_map
 
@@ -28,6 +31,7 @@ harness = import_module("ros.harness")
 
 SECONDS = 40.0
 LAUNCHES = 5
+HAS_LAUNCH = find_spec("launch_ros") is not None
 DEPOT_ROUND = [(2.0, 2.0), (27.0, 2.0), (27.0, 13.0), (2.0, 13.0)]
 """Metres from the map's corner."""
 
@@ -42,13 +46,28 @@ def free_place(grid: OccupancyGrid, offset: tuple[float, float]) -> list[float]:
     return places[np.hypot(*(places - grid.origin.point - offset).T).argmin()].tolist()
 
 
-def time_to_first_command(scenario: str, folder: Path, goal: list[float]) -> float:
-    began = time.monotonic()
-    with launch(scenario, folder) as stack:
-        commands = stack.record(Twist, "cmd_vel")
-        stack.send(NavigateToPose, "navigate_to_pose", pose=harness.pose(*goal))
-        stack.wait(lambda: any(command != Twist() for command in commands))
-        return time.monotonic() - began
+def start_up(scenario: str, folder: Path, goal: list[float]) -> tuple[float, float]:
+    """Seconds until every node is active and a goal accepted, and until a command moves."""
+    namespace, moved = harness.new_namespace(), []
+    with harness.Stack([], folder, namespace) as stack:
+        # The client's own start is not the stack's.
+        stack.node.create_subscription(
+            Twist, "cmd_vel", lambda c: c != Twist() and moved.append(time.monotonic()), 100
+        )
+        began = time.monotonic()
+        if HAS_LAUNCH:
+            stack.launch("sim.launch.py", "rviz:=false", f"scenario:={scenario}")
+        else:
+            for spec in simulation(scenario, namespace=namespace, params_file=harness.PARAMS_FILE):
+                stack.specs[spec.name] = spec
+                stack.start(spec.name)
+        names = (*NAVIGATION_NODES, "simulator")
+        stack.wait(lambda: all(stack.state(name) == "active" for name in names))
+        sent = stack.send(NavigateToPose, "navigate_to_pose", pose=harness.pose(*goal))
+        ready = time.monotonic()
+        if not sent.handle.accepted:
+            raise SystemExit("the first goal was rejected")
+        return ready - began, stack.wait(lambda: moved)[0] - began
 
 
 def usage(stack: Any) -> np.ndarray:
@@ -85,9 +104,12 @@ def drive_round(stack: Any, goals: list[list[float]], meanwhile: Callable[[], No
 
 
 def answer_time(stack: Any, action: Any, name: str, **fields: Any) -> tuple[float, Any]:
+    gc.disable()  # as timeit does: this client's own collections are not the server's delay
     began = time.monotonic()
     goal = stack.send(action, name, **fields)
-    return time.monotonic() - began, goal
+    took = time.monotonic() - began
+    gc.enable()
+    return took, goal
 
 
 def answer_times(stack: Any, place: list[float]) -> dict[str, list[float]]:
@@ -126,9 +148,15 @@ def on_depot(folder: Path) -> list[list[object]]:
     grid = load_map(data_folder() / "ros_maps" / "nav2" / "depot.yaml")
     start, *goals = (free_place(grid, offset) for offset in DEPOT_ROUND)
     scenario = harness.write_scenario(folder, grid, start)
-    starts = [time_to_first_command(scenario, folder, goals[0]) for _ in range(LAUNCHES + 1)][1:]
-    print(
-        f"From launch to the first command: {np.median(starts):.2f} s, at most {max(starts):.2f}\n"
+    starts = np.array([start_up(scenario, folder, goals[0]) for _ in range(LAUNCHES + 1)][1:])
+    since = "`ros2 launch`" if HAS_LAUNCH else "starting the processes (no launch_ros here)"
+    events = ("all nodes active and a goal accepted", "the first command that moves the robot")
+    print_table(
+        [f"From {since} to", "Median s", "Most s"],
+        [
+            (e, f"{np.median(t):.2f}", f"{t.max():.2f}")
+            for e, t in zip(events, starts.T, strict=True)
+        ],
     )
     with launch(scenario, folder) as stack:
         first = stack.send(ComputePathToPose, "compute_path_to_pose", goal=harness.pose(*start))

@@ -125,7 +125,8 @@ def scenario_parameters(scenario: Any) -> dict[str, Values]:
         if key not in ("robot_radius", *general.definitions())
     }
     planner |= hills | {f"energy_astar.{key}": value for key, value in shared.items()}
-    if hills and "map" in scenario.files:
+    # The map topic carries cells alone, without a polygon world's exact shapes.
+    if (hills or hasattr(scenario.map, "free_space")) and "map" in scenario.files:
         planner["map_file"] = str(scenario.files["map"].absolute())
     battery = {f"battery.{k}": v for k, v in _changes(scenario.battery).items() if k != "charge"}
     if "robot_radius" in options:

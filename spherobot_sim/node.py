@@ -105,7 +105,10 @@ class SimulatorNode(StackNode):
                 self._publish_sight()
                 self._battery.publish(self._header(self.common.robot_base_frame))
         for contact in robot.contacts[self._contacts_told :]:
-            self.get_logger().warning(f"contact at ({contact.x:.2f}, {contact.y:.2f})")
+            other = "an obstacle" if contact.walker is None else f"walker {contact.walker}"
+            blame = "" if contact.at_fault else "; the robot is not at fault"
+            place = f"({contact.x:.2f}, {contact.y:.2f})"
+            self.get_logger().warning(f"contact at {place} with {other}{blame}")
         self._contacts_told = len(robot.contacts)
 
     def _publish_motion(self, acceleration: float) -> None:

@@ -11,8 +11,10 @@ from rclpy.task import Future
 from spherobot_planners.errors import SpherobotError
 from spherobot_planners.nodes.base import StackNode
 from spherobot_planners.nodes.codes import NotYet, code_of
+from spherobot_planners.nodes.ticker import call_later
 
 _RESULT_KEPT = 30  # seconds; every kept goal lengthens the action's status messages
+_RETRY_AFTER = 0.05
 
 
 class Order:
@@ -66,7 +68,6 @@ class Desk:
     ) -> None:
         self._node, self._patience, self._halt = node, patience, halt
         self._order: Order | None = None
-        self._retry: tuple[Start, float] | None = None
         self._by_id: dict[bytes, Order] = {}
 
     @property
@@ -89,26 +90,23 @@ class Desk:
     def take(self, order: Order, start: Start) -> None:
         if self._order:
             self._order.drop("replaced by a new goal")
-        self._order, self._retry = order, None
-        self._try(order, start, monotonic())
-
-    def tick(self) -> None:
-        if self._order and self._retry and self.busy:
-            self._try(self._order, *self._retry)
+        self._order = order
+        self._try(order, start, monotonic(), first=True)
 
     def abort(self, error: SpherobotError) -> None:
         if self._order and self.busy:
             self._halt()
             self._order.fail(error)
 
-    def _try(self, order: Order, start: Start, began: float) -> None:
-        first, self._retry = self._retry is None, None
+    def _try(self, order: Order, start: Start, began: float, first: bool = False) -> None:
+        if order.done:
+            return
         try:
             start(order)
         except SpherobotError as error:
             patience = min(self._patience, error.longest_wait) if isinstance(error, NotYet) else 0
             if monotonic() - began < patience:
-                self._retry = start, began
+                call_later(self._node, _RETRY_AFTER, partial(self._try, order, start, began))
                 if first:
                     self._halt()
             else:

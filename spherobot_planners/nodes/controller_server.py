@@ -97,9 +97,7 @@ class ControllerServer(StackNode):
             self._drive, self._zeros_owed = None, _ZEROS - 1
             self._commands.publish(self._cmd_vel.message(STOP, self.now()))
 
-    def _tick(self, _: float) -> None:
-        self._desk.tick()  # first, as a goal that starts here reads a later time
-        now = self.now()
+    def _tick(self, now: float) -> None:
         self._senses.update(now)
         command, drive = self._controller.step(now, self._senses.state), self._drive
         abandoned = self._navigator.is_silent(drive.order.id if drive else None)

@@ -17,6 +17,8 @@ _ENDING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 def planner_server() -> None:
     # A planning thread then holds up the answer to a new goal for less long.
     sys.setswitchinterval(0.0005)
+    # A full collection walks every pose of the results that are kept, and holds up all threads.
+    gc.set_threshold(*gc.get_threshold()[:2], 200)
     run("spherobot_planners.nodes.planner_server", "PlannerServer")
 
 
@@ -30,6 +32,7 @@ def bt_navigator() -> None:
 
 def run(module: str, class_name: str) -> None:
     """Run a `StackNode` until SIGINT or SIGTERM. Bad input ends it with one line and status 2."""
+    gc.disable()  # until the node runs; collecting during the imports only costs time
     signals: list[int] = []
     for number in _ENDING:
         signal.signal(number, lambda number, _: signals.append(number))
@@ -75,6 +78,7 @@ def _spin(node_class: Any, signals: list[int]) -> None:
         executor.add_node(node)
         node.start()
         gc.freeze()  # keeps full collections short
+        gc.enable()
         while not signals:
             executor.spin_once()
     finally:

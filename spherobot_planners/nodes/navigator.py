@@ -48,8 +48,8 @@ class Navigator(StackNode):
         self._robot = self.parameters.robot()
         self._settings = self.parameters.live(MissionSettings())
         self._frames = Frames(self, patience.localization_timeout)
-        self._planning = RemotePlanning(self, patience.heartbeat_timeout)
-        self._driving = RemoteDriving(self, patience.heartbeat_timeout)
+        self._planning = RemotePlanning(self, patience.heartbeat_timeout, self._step)
+        self._driving = RemoteDriving(self, patience.heartbeat_timeout, self._step)
         self._battery = BatteryFeed(self, self._planning)
         self._journey: Journey | None = None
         self._pose: Pose | None = None
@@ -71,7 +71,7 @@ class Navigator(StackNode):
         self.answer_as("waypoint_follower")
         if self._own.lifecycle_manager:
             LifecycleManager(self)
-        Ticker(self, _FREQUENCY, self.now, self._tick)
+        Ticker(self, _FREQUENCY, self.now, lambda _: self._step())
 
     def refusal(self) -> str:
         return "a goal is running; try again when it has ended" if self._desk.busy else ""
@@ -120,8 +120,8 @@ class Navigator(StackNode):
         self._mission.cancel(self.now())
         self._journey = None
 
-    def _tick(self, _: float) -> None:
-        self._desk.tick()  # first, as a goal that starts here reads a later time
+    def _step(self) -> None:
+        """Also called for each answer, so that the robot does not wait for the next tick."""
         now = self.now()
         self._locate(now)
         self._battery.update(now)

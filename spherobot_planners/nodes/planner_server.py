@@ -124,8 +124,6 @@ class PlannerServer(StackNode):
         self._listen()
         if self.active:
             self._heartbeat.beat()
-            for desk in self._desks:
-                desk.tick()
 
     def _listen(self) -> None:
         self._frames.update(self.now())
@@ -199,7 +197,8 @@ class PlannerServer(StackNode):
             self._submit("", lambda router: router.is_clear(course.ahead()), job.set_result)
             response.is_valid = bool((await job).result())
         except Exception as error:
-            self.warn(f"is_path_valid answers false: {error}", "is_path_valid")
+            if self.active:
+                self.warn(f"is_path_valid answers false: {error}", "is_path_valid")
         return response
 
     # On the planning thread

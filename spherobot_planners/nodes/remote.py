@@ -64,6 +64,7 @@ class ActionJob(Generic[T]):
         self._handle = sent.result()
         if self._handle.accepted:
             self._outcome = self._handle.get_result_async()
+            self._outcome.add_done_callback(lambda _: self._peer.on_answer())
             if self._cancelled:
                 self._handle.cancel_goal_async()
 
@@ -86,13 +87,13 @@ class _Check:
 
 
 class Peer:
-    """Another navigation node."""
+    """Another navigation node. `on_answer` is called when it has ended a goal."""
 
     name: str
     failure: type[StaleInput]
 
-    def __init__(self, node: StackNode, timeout: float) -> None:
-        self._node, self.timeout = node, timeout
+    def __init__(self, node: StackNode, timeout: float, on_answer: Callable[[], None]) -> None:
+        self._node, self.timeout, self.on_answer = node, timeout, on_answer
         self._listener = Listener(node, self.name, timeout)
         self._readiness: list[Callable[[], bool]] = []
 
@@ -121,8 +122,8 @@ class Peer:
 class RemotePlanning(Peer):
     name, failure = "planner_server", PlannerSilent
 
-    def __init__(self, node: StackNode, timeout: float) -> None:
-        super().__init__(node, timeout)
+    def __init__(self, node: StackNode, timeout: float, on_answer: Callable[[], None]) -> None:
+        super().__init__(node, timeout, on_answer)
         self._ask_route = self._action(ComputePathThroughPoses, errands.ROUTE)
         self._ask_order = self._action(ComputePathThroughPoses, errands.ORDER)
         self._ask_budget = self._action(ComputePathThroughPoses, errands.BUDGET)
@@ -161,8 +162,8 @@ class RemotePlanning(Peer):
 class RemoteDriving(Peer):
     name, failure = "controller_server", NotYet
 
-    def __init__(self, node: StackNode, timeout: float) -> None:
-        super().__init__(node, timeout)
+    def __init__(self, node: StackNode, timeout: float, on_answer: Callable[[], None]) -> None:
+        super().__init__(node, timeout, on_answer)
         self._follow = self._action(FollowPath, "follow_path")
         self._back_up = self._action(BackUp, "backup")
         self._clear = self._service(

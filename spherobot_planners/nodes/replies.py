@@ -11,7 +11,7 @@ from typing import Any
 from rclpy.impl.implementation_singleton import rclpy_implementation as native
 from rclpy.node import Node
 
-from spherobot_planners.nodes.ticker import wall_timer
+from spherobot_planners.nodes.ticker import call_later
 
 DROPPED = "failed to send response"
 # rclpy has no hook for replies, and tells of a dropped one by a warning or by an RCLError.
@@ -47,13 +47,8 @@ def resend_dropped_replies(node: Node) -> None:
             return
         if tries == len(_PAUSES):
             node.get_logger().warning("a reply could not be sent; its client may have gone")
-            return
-
-        def again() -> None:
-            node.destroy_timer(timer)
-            attempt(send, reply, tries + 1)
-
-        timer = wall_timer(node, _PAUSES[tries], again)
+        else:
+            call_later(node, _PAUSES[tries], lambda: attempt(send, reply, tries + 1))
 
     def insistent(send: Callable[..., None]) -> Callable[..., None]:
         return lambda *reply: attempt(send, reply)

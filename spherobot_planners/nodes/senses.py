@@ -107,7 +107,10 @@ class Senses:
 
     def _give_map(self) -> None:
         located = self.frame == self._common.global_frame
-        self._controller.perception.set_map(self._map.grid if located else None)
+        grid = self._map.grid if located else None
+        self._controller.perception.set_map(grid)
+        if grid:
+            _ = grid.clearance  # worked out now, and not just before the next command is due
 
     def _on_our_clock(self, name: str, message: Any) -> bool:
         age = self._now - seconds(message.header.stamp)

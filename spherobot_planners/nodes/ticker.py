@@ -16,6 +16,16 @@ def wall_timer(node: Node, period: float, callback: Callable[[], None]) -> Timer
     return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
+def call_later(node: Node, delay: float, callback: Callable[[], None]) -> None:
+    """Call once, after `delay` real seconds."""
+
+    def fire() -> None:
+        node.destroy_timer(timer)
+        callback()
+
+    timer = wall_timer(node, delay, fire)
+
+
 class Ticker:
     """Calls `tick(now)` at `frequency` on the node's clock, and a few times a second at least."""
 

@@ -135,11 +135,18 @@ class Stack:
         self.node.destroy_node()
 
     def start(self, name):
+        self._run(name, self.specs[name].command(self._folder))
+
+    def launch(self, file, *arguments):
+        words = ["ros2", "launch", "spherobot", file, f"namespace:={self.namespace}", *arguments]
+        self._run("launch", words)
+
+    def _run(self, name, words):
         with (self._folder / f"{self.namespace}_{name}.log").open("a") as log:
             environment = os.environ | {"ROS_LOG_DIR": str(self._folder)}
             environment.pop("PYTHONDONTWRITEBYTECODE", None)  # it would triple the time to start
             self.processes[name] = subprocess.Popen(
-                self.specs[name].command(self._folder), stdout=log, stderr=log, env=environment
+                words, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=environment
             )
 
     def kill(self, name):
@@ -264,9 +271,16 @@ class SimStack(Stack):
         self.call(Trigger, "stop_navigation")
         message = PoseWithCovarianceStamped()
         message.pose.pose = pose(x, y, yaw).pose
-        self.publish("initialpose", message)
-        self.wait(lambda: self.is_at(x, y, 1e-3))
-        self.idle(0.25)
+
+        def stays():
+            """A command that is still on its way may move the robot off again."""
+            count = len(self.poses)
+            self.publish("initialpose", message)
+            self.wait(lambda: len(self.poses) > count)
+            self.idle(0.25)
+            return self.is_at(x, y, 1e-3)
+
+        self.wait(stays)
         del self.poses[:-1], self.commands[:]
 
     def in_odometry(self, ahead, left, turn):

@@ -1,6 +1,3 @@
-import shutil
-import signal
-import subprocess
 from pathlib import Path
 
 import pytest
@@ -27,16 +24,9 @@ def test_the_rviz_layout_names_topics_that_the_stack_has(sim):
 
 def test_ros2_launch_starts_a_robot_that_drives_and_ends_cleanly(scenario, tmp_path):
     pytest.importorskip("launch_ros")
-    namespace, log = new_namespace(), tmp_path / "launch.log"
-    words = [shutil.which("ros2"), "launch", "spherobot", "sim.launch.py", "rviz:=false"]
-    words += [f"namespace:={namespace}", f"scenario:={scenario}"]
-    with Stack([], tmp_path, namespace) as stack, log.open("w") as output:
-        launch = subprocess.Popen(words, stdout=output, stderr=output, stdin=subprocess.DEVNULL)
-        try:
-            goal = stack.send(NavigateToPose, "navigate_to_pose", pose=pose(3.0, 1.5))
-            assert goal.status == SUCCEEDED
-        finally:
-            launch.send_signal(signal.SIGINT)
-            launch.wait(30)
-    assert log.read_text().count("process has finished cleanly") == 4
-    assert "Traceback" not in log.read_text()
+    with Stack([], tmp_path, new_namespace()) as stack:
+        stack.launch("sim.launch.py", "rviz:=false", f"scenario:={scenario}")
+        goal = stack.send(NavigateToPose, "navigate_to_pose", pose=pose(3.0, 1.5))
+        assert goal.status == SUCCEEDED
+    assert stack.log().count("process has finished cleanly") == 4
+    assert "Traceback" not in stack.log()

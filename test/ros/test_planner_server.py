@@ -170,3 +170,16 @@ def test_a_broken_planner_fails_only_its_own_goal(planner):
     assert broken.ending == (ABORTED, 200)
     assert "ZeroDivisionError" in broken.result.error_msg
     assert ask(planner, "compute_path_to_pose", (2, 2), start=(1, 1)).status == SUCCEEDED
+
+
+def test_a_polygon_scenario_gives_the_planner_its_exact_shapes(tmp_path):
+    (tmp_path / "yard.yaml").write_text("bounds: [0, 0, 6, 4]\nobstacles: [[[2,0], [4,0], [3,2]]]")
+    (tmp_path / "run.yaml").write_text(
+        "map: yard.yaml\nstart: [1, 1]\ngoals: [[5, 1]]\nplanner: {id: maklink, outlines: polygons}"
+    )
+    spec = graph.simulation(str(tmp_path / "run.yaml"), namespace=new_namespace())[0]
+    with Stack([spec], tmp_path) as stack:
+        for _ in range(2):  # by the second, it has heard its own map as cells
+            goal = ask(stack, "compute_path_to_pose", (5, 1), start=(1, 1))
+            assert goal.ending == (SUCCEEDED, 0)
+            assert points(goal)[:, 1].max() > 2.2

@@ -1,7 +1,9 @@
 import math
+from functools import partial
 
 import pytest
 from geometry_msgs.msg import PointStamped, PoseWithCovarianceStamped
+from nav2_msgs.action import ComputePathToPose
 from nav_msgs.msg import Path
 from ros.harness import LATCHED, heading, pose, xy
 from ros.site import IN_WALL, OFF_MAP, START
@@ -15,6 +17,9 @@ def labels(markers):
 
 def test_a_clicked_goal_is_driven_to_round_the_wall(sim):
     plans, local_plans = sim.record(Path, "plan"), sim.record(Path, "local_plan")
+    # The planner publishes only once it knows of a listener.
+    ask = partial(sim.send, ComputePathToPose, "compute_path_to_pose", goal=pose(*START))
+    sim.wait(lambda: ask().result and plans)
     arrivals = sim.log("bt_navigator").count("reached goal")
     sim.publish("goal_pose", pose(5.2, 1.5, -1.0))
     sim.wait(lambda: sim.log("bt_navigator").count("reached goal") > arrivals)

@@ -58,5 +58,6 @@ def test_a_waypoint_beyond_the_battery_is_named_and_the_robot_comes_home(hills):
     assert "beyond the battery" in trip.result.error_msg
     assert "the mission needs" in hills.log("bt_navigator")
     assert max(x for x, _ in hills.track) > 3.3
+    hills.assert_stopped()
     assert hills.is_at(*HOME)
     assert charges[-1].percentage == pytest.approx(0.5, abs=0.07)
