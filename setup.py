@@ -15,6 +15,7 @@ PLANNERS = {
     "regional": "spherobot_planners.search.regional:Regional",
     "smooth_astar": "spherobot_planners.search.smooth_astar:SmoothAStar",
 }
+RUNTIME = "spherobot_planners._runtime"
 
 
 def kernels() -> list[Extension]:
@@ -31,6 +32,18 @@ def kernels() -> list[Extension]:
 
 class BuildKernels(build_ext):
     """Translates the kernels only when they are built, as colcon also runs this file to read it."""
+
+    def finalize_options(self) -> None:
+        import Cython
+
+        # Most of a kernel's C is Cython's own code. Newer releases can compile that just once.
+        self.sharing = {}
+        if tuple(map(int, Cython.__version__.split(".")[:2])) >= (3, 3):
+            self.sharing = {"shared_utility_qualified_name": RUNTIME}
+            if all(extension.name != RUNTIME for extension in self.distribution.ext_modules):
+                runtime = Extension(RUNTIME, [], extra_compile_args=["-O2", "-g0"])
+                self.distribution.ext_modules.insert(0, runtime)
+        super().finalize_options()
 
     def run(self) -> None:
         from Cython.Build import cythonize
@@ -49,6 +62,7 @@ class BuildKernels(build_ext):
                 "initializedcheck": False,
                 "cdivision": True,
             },
+            **self.sharing,
         )
         by_name = {extension.name: extension for extension in translated}
         for extension in self.extensions:
