@@ -31,7 +31,8 @@ def cover(world, kind, grid):
 
 
 def test_the_default_world_is_valid_and_is_the_lab_map(resources, tool):
-    world, lab = gazebo_setup(resources).world, load_map(DEMO_SCENARIO.with_name("lab.yaml"))
+    world = gazebo_setup(resources).world
+    lab = load_map(DEMO_SCENARIO.with_name("lab_today.yaml"))
     assert (cover(world, "collision", lab) == lab.blocked).all()
     assert "Valid" in tool(["ign", "sdf", "-k"], world, ".sdf")
 
