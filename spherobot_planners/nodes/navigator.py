@@ -92,6 +92,10 @@ class Navigator(StackNode):
         planner, controller = self._planning.trouble(thorough), self._driving.trouble(thorough)
         return planner or controller
 
+    def _restart(self) -> SpherobotError | None:
+        planner, controller = self._planning.restart(), self._driving.restart()
+        return planner or controller
+
     def _locate(self, now: float) -> None:
         self._frames.update(now)
         try:
@@ -110,6 +114,7 @@ class Navigator(StackNode):
         goals = [self._frames.goal(self._frame, pose) for pose in poses]
         if trouble := self._trouble(thorough=True) or (None if self._pose else self._lost):
             raise trouble
+        self._restart()  # one that came before this goal does it no harm
         if getattr(goal, "behavior_tree", ""):
             self.warn("behavior_tree is ignored: Spherobot runs no behaviour trees")
         request = replace(template, goals=goals, seed=self._own.seed)
@@ -126,7 +131,9 @@ class Navigator(StackNode):
         self._locate(now)
         self._battery.update(now)
         trouble, journey = self._trouble(), self._journey
+        restarted = self._restart()
         if journey:
+            trouble = trouble or restarted
             ended = self._driving.status.error
             # The controller's word that it has stopped counts even while the pose is not known.
             trouble = trouble or (ended if isinstance(ended, Cancelled | StaleInput) else None)

@@ -96,6 +96,7 @@ class Peer:
         self._node, self.timeout, self.on_answer = node, timeout, on_answer
         self._listener = Listener(node, self.name, timeout)
         self._readiness: list[Callable[[], bool]] = []
+        self._ids_heard = 1
 
     def trouble(self, thorough: bool = False) -> SpherobotError | None:
         """Why the node cannot be used, if it cannot. Ask this regularly."""
@@ -104,6 +105,13 @@ class Peer:
         if thorough and not all(is_ready() for is_ready in self._readiness):
             return self.failure(f"{self.name} is not running")
         return None
+
+    def restart(self) -> SpherobotError | None:
+        """Tells once of a new process, which will never answer what the old one was asked."""
+        if self._listener.ids_heard <= self._ids_heard:
+            return None
+        self._ids_heard = self._listener.ids_heard
+        return self.failure(f"{self.name} was restarted, or runs twice")
 
     def _action(self, action: Any, name: str) -> Callable[[Any, Callable[[Any], Any]], Any]:
         client = ActionClient(self._node, action, name)

@@ -6,6 +6,7 @@ import pytest
 from nav2_msgs.action import FollowPath, NavigateToPose
 from ros.harness import ABORTED, SUCCEEDED, SimStack, path, pose, write_scenario
 from ros.site import MAP, START
+from unique_identifier_msgs.msg import UUID
 from visualization_msgs.msg import MarkerArray
 
 
@@ -99,6 +100,20 @@ def test_a_frozen_controller_is_named_and_does_not_drive_on_when_it_wakes(slow):
     finally:
         slow.processes["controller_server"].send_signal(signal.SIGCONT)
     assert "controller_server has gone silent" in goal.result.error_msg
+    slow.assert_stopped()
+
+
+def test_a_restart_too_quick_to_leave_a_silence_is_noticed(slow):
+    goal = set_out(slow)
+
+    def has_ended():
+        slow.publish("controller_server/_heartbeat", UUID(uuid=[7] * 16))
+        slow.idle(0.2)
+        return goal.done
+
+    slow.wait(has_ended)
+    assert goal.ending == (ABORTED, 107)
+    assert "controller_server was restarted" in goal.result.error_msg
     slow.assert_stopped()
 
 
