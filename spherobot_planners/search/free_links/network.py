@@ -155,7 +155,7 @@ def _corners_and_walls(outlines: Outlines, gap: int) -> tuple[Indices, Indices]:
     runs = starts[_successors(rings)] - starts
     counts = np.where(runs.all(axis=1), 1, np.maximum(np.abs(runs).sum(axis=1) // gap, 1))
     wall, steps = numbered(counts)
-    corners = starts[wall] + np.sign(runs)[wall] * (steps * gap)[:, None]
+    corners = (starts[wall] + np.sign(runs)[wall] * (steps * gap)[:, None]).astype(np.intp)
     _, firsts, numbers = np.unique(corners @ (2**31, 1), return_index=True, return_inverse=True)
     # Ever denser samples along the rings: each point is near the last, and few flips follow it.
     order = np.lexsort((firsts, -((firsts + 1) & -(firsts + 1))))
