@@ -29,7 +29,8 @@ def agrees_with_dijkstra(terrain, weight, max_slope, count, seed):
     planner = make_planner(
         "energy_astar", terrain, energy_weight=weight, max_ground_slope_deg=max_slope
     )
-    assert planner.costs(points) == pytest.approx(wanted, rel=1e-6)
+    slack = 1e-6 * weight + 1e-12  # a microjoule, for a slope that takes almost no torque
+    assert planner.costs(points) == pytest.approx(wanted, rel=1e-6, abs=slack)
     energies = planner.energies(points)
     for (i, j), cost in np.ndenumerate(wanted):
         if cost == math.inf:
@@ -37,7 +38,7 @@ def agrees_with_dijkstra(terrain, weight, max_slope, count, seed):
                 planner.plan(points[i], points[j])
             continue
         path = planner.plan(points[i], points[j])
-        assert weight * path.energy + path.length == pytest.approx(cost, rel=1e-7)
+        assert weight * path.energy + path.length == pytest.approx(cost, rel=1e-7, abs=slack)
         assert np.array_equal(path.points[[0, -1]], points[[i, j]])
         if weight and np.nanstd(terrain.heights) > 0:  # otherwise equal routes may differ
             assert planner.surface_energy(path.points) == pytest.approx(energies[i, j], rel=1e-5)
