@@ -4,7 +4,7 @@
 from libc.math cimport cos, fabs, sin, sqrt
 
 from spherobot_planners.control._field cimport ObstacleField
-from spherobot_planners.control._motion cimport Body, Limits, accelerate, advance, limits_of
+from spherobot_planners.control._motion cimport Body, Limits, accelerate, advance, arc_of, limits_of
 
 cdef double STRIDE = 0.015
 cdef double MOVER_GAP = 0.03
@@ -24,7 +24,7 @@ def can_stop(
     with nogil:
         while safe and body.speed != 0:
             dt = min(0.02, STRIDE / fabs(body.speed))
-            advance(&body, body.speed, body.yaw_rate, dt)
+            advance(&body, arc_of(body.speed, body.yaw_rate, dt))
             time += dt
             safe = field.gap(body.x, body.y) >= least_gap and not (
                 rams(&body, radius, movers, time) or rams(&body, radius, movers, 0)

@@ -8,6 +8,9 @@ cdef struct Limits:
 cdef struct Body:
     double x, y, cos, sin, speed, yaw_rate
 
+cdef struct Arc:
+    double ahead, left, cos, sin  # one step's move and turn, in the body's frame
+
 
 cdef inline Limits limits_of(robot):
     return Limits(
@@ -39,13 +42,17 @@ cdef inline void accelerate(
         body.yaw_rate = effective(body.yaw_rate, yaw_rate, limits.min_yaw_rate)
 
 
-cdef inline void advance(Body* body, double speed, double yaw_rate, double dt) noexcept nogil:
-    """Move along an arc. A rational rotation keeps the heading at unit length with no sine."""
+cdef inline Arc arc_of(double speed, double yaw_rate, double dt) noexcept nogil:
+    """A rational rotation keeps the heading at unit length with no sine."""
     cdef double quarter = 0.25 * yaw_rate * dt
     cdef double tangent = quarter * (1 + quarter * quarter * (1.0 / 3))
     cdef double scale = 1 / (1 + tangent * tangent)
     cdef double cos = (1 - tangent * tangent) * scale, sin = 2 * tangent * scale
-    cdef double mid_cos = body.cos * cos - body.sin * sin, mid_sin = body.sin * cos + body.cos * sin
-    body.x += speed * dt * mid_cos
-    body.y += speed * dt * mid_sin
-    body.cos, body.sin = mid_cos * cos - mid_sin * sin, mid_sin * cos + mid_cos * sin
+    return Arc(speed * dt * cos, speed * dt * sin, cos * cos - sin * sin, 2 * cos * sin)
+
+
+cdef inline void advance(Body* body, Arc arc) noexcept nogil:
+    cdef double cos = body.cos, sin = body.sin
+    body.x += cos * arc.ahead - sin * arc.left
+    body.y += sin * arc.ahead + cos * arc.left
+    body.cos, body.sin = cos * arc.cos - sin * arc.sin, sin * arc.cos + cos * arc.sin

@@ -9,12 +9,14 @@ cimport cython
 
 import numpy as np
 
-from libc.math cimport INFINITY, M_PI, copysign, cos, fabs, sin, sqrt
+from libc.math cimport INFINITY, M_PI, copysign, cos, fabs, hypot, sin, sqrt
 from libcpp.vector cimport vector
 
 from spherobot_planners.control._field cimport ObstacleField
 from spherobot_planners.control._lane cimport Lane, speed_for_gap
-from spherobot_planners.control._motion cimport Body, Limits, accelerate, advance, limits_of
+from spherobot_planners.control._motion cimport (
+    Arc, Body, Limits, accelerate, advance, arc_of, limits_of
+)
 
 cdef double OFF_LANE = 0.4  # per metre beside the lane
 cdef double HEADING = 0.15  # per radian away from the lane ahead
@@ -38,14 +40,15 @@ cdef struct Station:
     double x, y, dx, dy, per_square, limit
 
 cdef struct Disc:
-    double x, y, touch, margin
+    double x, y, reach, per_margin
 
 cdef struct Rollout:
-    Body body, before
+    Body body
+    Arc arc
     int station
     double along, aside, left, to_end  # where the body is, measured by the lane
     double gap, limit, error, spent, total
-    bint stuck
+    bint stuck, steady  # steady: it has reached the command that it holds
 
 
 cdef inline double bearing(double ahead, double left) noexcept nogil:
@@ -64,19 +67,19 @@ cdef class Rollouts:
     cdef Rollout start
     cdef Limits limits
     cdef ObstacleField field
-    cdef double[:, ::1] movers
+    cdef vector[vector[Disc]] discs
     cdef vector[Station] stations
     cdef int last, steps
     cdef double spacing, per_spacing, length, blocked_at
-    cdef double radius, least_gap, period, dt, look_time, per_look_time, per_reach
+    cdef double least_gap, period, dt, look_time, per_look_time, per_reach
 
     def __init__(
         self, pose, velocity, robot, Lane lane, ObstacleField field, double least_gap,
         double[:, ::1] movers, double period, double horizon, int steps,
     ):
-        self.limits, self.radius = limits_of(robot), robot.radius
+        self.limits = limits_of(robot)
         self.field, self.per_reach, self.least_gap = field, 1 / field.reach, least_gap
-        self.movers, self.period, self.dt, self.steps = movers, period, horizon / steps, steps
+        self.period, self.dt, self.steps = period, horizon / steps, steps
         self.look_time = max(0.35, 0.7 / sqrt(self.limits.max_yaw_accel), 2.5 * period)
         self.per_look_time = 1 / self.look_time
         self.lay_out(lane)
@@ -84,6 +87,7 @@ cdef class Rollouts:
         self.start.station, self.start.gap = lane.here, field.gap(pose[0], pose[1])
         self.locate(&self.start)
         self.look(&self.start, 0.0)
+        self.place_movers(movers, robot.radius, max(robot.max_speed, robot.max_reverse_speed))
 
     def score(self, double[:, ::1] manoeuvres):
         """Each manoeuvre's score, and the command with which it begins."""
@@ -99,7 +103,8 @@ cdef class Rollouts:
                 count, plans = min(<int>BATCH, total - first), <Manoeuvre*>&manoeuvres[first, 0]
                 for i in range(count):
                     batch[i], body = self.start, self.start.body
-                    self.look(&batch[i], plans[i].offset)
+                    if plans[i].offset:
+                        self.look(&batch[i], plans[i].offset)
                     self.obey(&body, &batch[i], &plans[i], 0, self.period)
                     command_of[first + i, 0], command_of[first + i, 1] = body.speed, body.yaw_rate
                 for step in range(self.steps):
@@ -135,6 +140,20 @@ cdef class Rollouts:
                 lane.limits[i],
             )
 
+    cdef place_movers(self, double[:, ::1] movers, double radius, double top_speed):
+        """For each step, where the movers will be that the robot could have come near by then."""
+        cdef int step, i
+        cdef double time, margin, x, y, reach
+        self.discs.resize(self.steps)
+        for step in range(self.steps):
+            time = (step + 1) * self.dt
+            for i in range(movers.shape[0]):
+                x, y = movers[i, 0] + movers[i, 2] * time, movers[i, 1] + movers[i, 3] * time
+                margin = MOVER_MARGIN + 2 * (movers[i, 5] + movers[i, 6] * time)
+                reach = radius + movers[i, 4] + margin
+                if hypot(x - self.start.body.x, y - self.start.body.y) < reach + top_speed * time:
+                    self.discs[step].push_back(Disc(x, y, reach, 1 / margin))
+
     cdef void roll(self, Rollout* batch, const Manoeuvre* plans, int count, int step) noexcept nogil:
         """Take each rollout one step on."""
         cdef int i
@@ -145,17 +164,8 @@ cdef class Rollouts:
             if three_steps_on > plans[i].hold + 1e-9:
                 self.look(&batch[i], plans[i].offset)
         for i in range(count):
-            one = &batch[i]
-            if not one.stuck:
-                one.before = one.body
-                self.obey(&one.body, one, &plans[i], step * self.dt, self.dt)
-                advance(
-                    &one.body, (one.before.speed + one.body.speed) / 2,
-                    (one.before.yaw_rate + one.body.yaw_rate) / 2, self.dt,
-                )
-        for i in range(count):
             if not batch[i].stuck:
-                self.meet_obstacles(&batch[i])
+                self.move(&batch[i], &plans[i], step * self.dt)
         for i in range(count):
             one = &batch[i]
             one.total += one.spent
@@ -169,7 +179,7 @@ cdef class Rollouts:
                 one.total += 3 * self.left_to_do(one)
             elif phase == 2 and three_steps_on + 3 * self.dt > plans[i].hold + 1e-9:
                 self.locate(one)
-        self.meet_movers(batch, count, (step + 1) * self.dt)
+        self.meet_movers(batch, count, step)
 
     cdef inline void look(self, Rollout* one, double offset) noexcept nogil:
         """Set the speed limit, and the angle to a point ahead on the lane or `offset` left of it."""
@@ -211,12 +221,19 @@ cdef class Rollouts:
             yaw_rate = copysign(yaw_rate, one.error) if plan.cruise > 0 else 0.0
         accelerate(body, &self.limits, speed, yaw_rate, dt)
 
-    cdef inline void meet_obstacles(self, Rollout* one) noexcept nogil:
+    cdef inline void move(self, Rollout* one, const Manoeuvre* plan, double time) noexcept nogil:
+        """One step, which an obstacle ends for good."""
+        cdef double speed = one.body.speed, yaw_rate = one.body.yaw_rate
+        cdef double x = one.body.x, y = one.body.y
+        if not (one.steady and time < plan.hold):
+            self.obey(&one.body, one, plan, time, self.dt)
+            one.steady = speed == one.body.speed and yaw_rate == one.body.yaw_rate
+            one.arc = arc_of((speed + one.body.speed) / 2, (yaw_rate + one.body.yaw_rate) / 2, self.dt)
+        advance(&one.body, one.arc)
         one.gap = self.field.gap(one.body.x, one.body.y)
         if one.gap < self.least_gap:
             one.spent += COLLISION * (1 + fabs(one.body.speed))
-            one.body, one.stuck = one.before, True
-            one.body.speed = 0
+            one.body.x, one.body.y, one.body.speed, one.stuck = x, y, 0, True
         cdef double closeness
         if one.gap < self.field.reach:
             closeness = 1 - max(one.gap, 0.0) * self.per_reach
@@ -251,31 +268,29 @@ cdef class Rollouts:
             left += one.along - self.blocked_at + STAND_OFF
         return left + HEADING * fabs(one.error) * min(1.0, 5 * left)
 
-    cdef inline void meet_movers(self, Rollout* batch, int count, double time) noexcept nogil:
+    cdef inline void meet_movers(self, Rollout* batch, int count, int step) noexcept nogil:
         cdef double west = INFINITY, south = INFINITY, east = -INFINITY, north = -INFINITY, reach
-        cdef double weight = MOVER_CONTACT / (1 + ((time - self.dt) / MOVER_FADE) ** 2)
-        cdef const double* mover
-        cdef Disc disc
-        cdef int i, row
+        cdef double weight = MOVER_CONTACT / (1 + (step * self.dt / MOVER_FADE) ** 2)
+        cdef const Disc* disc
+        cdef int i
+        cdef size_t row
+        if self.discs[step].empty():
+            return
         for i in range(count):
             west, east = min(west, batch[i].body.x), max(east, batch[i].body.x)
             south, north = min(south, batch[i].body.y), max(north, batch[i].body.y)
-        for row in range(self.movers.shape[0]):
-            mover = &self.movers[row, 0]
-            disc.x, disc.y = mover[0] + mover[2] * time, mover[1] + mover[3] * time
-            disc.touch = self.radius + mover[4]
-            disc.margin = MOVER_MARGIN + 2 * (mover[5] + mover[6] * time)
-            reach = disc.touch + disc.margin
+        for row in range(self.discs[step].size()):
+            disc = &self.discs[step][row]
+            reach = disc.reach
             if west - reach < disc.x < east + reach and south - reach < disc.y < north + reach:
                 for i in range(count):
-                    batch[i].total += weight * risk(&batch[i].body, &disc)
+                    if (disc.x - batch[i].body.x) ** 2 + (disc.y - batch[i].body.y) ** 2 < reach * reach:
+                        batch[i].total += weight * risk(&batch[i].body, disc)
 
 
 cdef inline double risk(const Body* body, const Disc* disc) noexcept nogil:
-    cdef double dx = disc.x - body.x, dy = disc.y - body.y, reach = disc.touch + disc.margin
-    if dx * dx + dy * dy >= reach * reach:
-        return 0.0
+    cdef double dx = disc.x - body.x, dy = disc.y - body.y
     cdef double distance = sqrt(dx * dx + dy * dy) + 1e-9
-    cdef double depth = (reach - distance) / disc.margin
+    cdef double depth = (disc.reach - distance) * disc.per_margin
     cdef double approach = max(body.speed * (dx * body.cos + dy * body.sin) / distance, 0.0)
     return depth * depth * (1 + MOVER_APPROACH * approach)

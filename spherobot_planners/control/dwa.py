@@ -4,6 +4,7 @@ A manoeuvre ramps to a speed and yaw rate, holds them for a while, and then stee
 path. Held for the whole horizon it is the textbook arc; held for no time it follows the path.
 """
 
+from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
@@ -70,10 +71,16 @@ class DynamicWindow:
         scores, commands = rollouts.score(options)
         swing = np.abs(commands[:, 1] - now.velocity.yaw_rate)
         scores += _CHANGE_OF_MIND * swing / (2 * self._robot.max_yaw_accel * now.period)
-        for best in np.argsort(scores, kind="stable"):
+        for best in _best_first(scores):
             command = Velocity(*commands[best].tolist())
             if now.allows(command):
                 self.local_plan = rollouts.trace(options[best])
                 return command
         self.local_plan = np.empty((0, 2))
         return now.braking()
+
+
+def _best_first(scores: Floats) -> Iterator[int]:
+    """The best is nearly always taken, so the rest are sorted only if they are needed."""
+    yield int(scores.argmin())
+    yield from scores.argsort(kind="stable")[1:].tolist()
