@@ -53,7 +53,9 @@ cdef class ObstacleField:
             v = self.cos_yaw * squares[i, 1] - self.sin_yaw * squares[i, 0] - self.bottom
             if 0 <= u < side and 0 <= v < side:
                 boxes.push_back(Box(u, v, squares[i, 2]))
-                homes.push_back(<int>(v / self.bucket_size) * self.buckets + <int>(u / self.bucket_size))
+                homes.push_back(
+                    <int>(v / self.bucket_size) * self.buckets + <int>(u / self.bucket_size)
+                )
                 self.first[homes.back()] += 1
         for i in range(1, self.first.size()):
             self.first[i] += self.first[i - 1]

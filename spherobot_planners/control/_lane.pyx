@@ -21,7 +21,9 @@ cdef class Lane:
     first one ahead where the body does not fit.
     """
 
-    def __init__(self, stations, double spacing, int here, double beyond, ObstacleField field, robot):
+    def __init__(
+        self, stations, double spacing, int here, double beyond, ObstacleField field, robot
+    ):
         self.points = np.array(stations, dtype=np.float64, order="C")
         self.count = len(stations)
         self.limits = np.empty(self.count)

@@ -83,8 +83,9 @@ cdef class Rollouts:
         self.look_time = max(0.35, 0.7 / sqrt(self.limits.max_yaw_accel), 2.5 * period)
         self.per_look_time = 1 / self.look_time
         self.lay_out(lane)
-        self.start.body = Body(pose[0], pose[1], cos(pose[2]), sin(pose[2]), velocity[0], velocity[1])
-        self.start.station, self.start.gap = lane.here, field.gap(pose[0], pose[1])
+        x, y, yaw = pose
+        self.start.body = Body(x, y, cos(yaw), sin(yaw), velocity[0], velocity[1])
+        self.start.station, self.start.gap = lane.here, field.gap(x, y)
         self.locate(&self.start)
         self.look(&self.start, 0.0)
         self.place_movers(movers, robot.radius, max(robot.max_speed, robot.max_reverse_speed))
@@ -154,7 +155,9 @@ cdef class Rollouts:
                 if hypot(x - self.start.body.x, y - self.start.body.y) < reach + top_speed * time:
                     self.discs[step].push_back(Disc(x, y, reach, 1 / margin))
 
-    cdef void roll(self, Rollout* batch, const Manoeuvre* plans, int count, int step) noexcept nogil:
+    cdef void roll(
+        self, Rollout* batch, const Manoeuvre* plans, int count, int step
+    ) noexcept nogil:
         """Take each rollout one step on."""
         cdef int i
         cdef Rollout* one
@@ -182,7 +185,7 @@ cdef class Rollouts:
         self.meet_movers(batch, count, step)
 
     cdef inline void look(self, Rollout* one, double offset) noexcept nogil:
-        """Set the speed limit, and the angle to a point ahead on the lane or `offset` left of it."""
+        """Set the speed limit, and the angle to a point ahead, `offset` left of the lane."""
         cdef double limit = min(self.stations[one.station].limit, one.to_end * self.per_look_time)
         if limit * limit > 1.3 * self.limits.max_accel * one.to_end:
             limit = sqrt(1.3 * self.limits.max_accel * one.to_end)
@@ -197,8 +200,9 @@ cdef class Rollouts:
         cdef int index = min(<int>position, self.last)
         cdef const Station* station = &self.stations[index]
         cdef double shift = offset * min(one.left, 1.0) * self.per_spacing
-        cdef double x = station.x + (position - index) * station.dx - shift * station.dy - one.body.x
-        cdef double y = station.y + (position - index) * station.dy + shift * station.dx - one.body.y
+        cdef double share = position - index
+        cdef double x = station.x + share * station.dx - shift * station.dy - one.body.x
+        cdef double y = station.y + share * station.dy + shift * station.dx - one.body.y
         if x * x + y * y < 1e-4:
             one.error = 0.0  # on top of it, the direction means nothing
         else:
@@ -228,7 +232,9 @@ cdef class Rollouts:
         if not (one.steady and time < plan.hold):
             self.obey(&one.body, one, plan, time, self.dt)
             one.steady = speed == one.body.speed and yaw_rate == one.body.yaw_rate
-            one.arc = arc_of((speed + one.body.speed) / 2, (yaw_rate + one.body.yaw_rate) / 2, self.dt)
+            one.arc = arc_of(
+                (speed + one.body.speed) / 2, (yaw_rate + one.body.yaw_rate) / 2, self.dt
+            )
         advance(&one.body, one.arc)
         one.gap = self.field.gap(one.body.x, one.body.y)
         if one.gap < self.least_gap:
@@ -272,6 +278,7 @@ cdef class Rollouts:
         cdef double west = INFINITY, south = INFINITY, east = -INFINITY, north = -INFINITY, reach
         cdef double weight = MOVER_CONTACT / (1 + (step * self.dt / MOVER_FADE) ** 2)
         cdef const Disc* disc
+        cdef const Body* body
         cdef int i
         cdef size_t row
         if self.discs[step].empty():
@@ -284,8 +291,9 @@ cdef class Rollouts:
             reach = disc.reach
             if west - reach < disc.x < east + reach and south - reach < disc.y < north + reach:
                 for i in range(count):
-                    if (disc.x - batch[i].body.x) ** 2 + (disc.y - batch[i].body.y) ** 2 < reach * reach:
-                        batch[i].total += weight * risk(&batch[i].body, disc)
+                    body = &batch[i].body
+                    if (disc.x - body.x) ** 2 + (disc.y - body.y) ** 2 < reach * reach:
+                        batch[i].total += weight * risk(body, disc)
 
 
 cdef inline double risk(const Body* body, const Disc* disc) noexcept nogil:

@@ -56,7 +56,7 @@ def _assignment_reduced(costs: Whole) -> tuple[Whole, NDArray[np.intp]]:
     With the prices of the cheapest assignment, links that good rounds use come near zero.
     Also gives the stop that follows each in that assignment.
     """
-    from scipy.optimize import linear_sum_assignment
+    from spherobot_planners.assignment import linear_sum_assignment
 
     costs = costs.copy()
     np.fill_diagonal(costs, RESOLUTION * (len(costs) + 1) * 4)

@@ -19,6 +19,7 @@ from spherobot_planners.errors import (
 from spherobot_planners.search.path import Path
 from spherobot_planners.search.planner import Planner, checked_point
 from spherobot_planners.tour.ordering import check_goal_count, order_goals
+from spherobot_planners.wording import place_text
 from spherobot_planners.world.polyline import last_point
 
 Missed = dict[int, PlanningError]
@@ -236,7 +237,7 @@ def _why_missed(
 ) -> PlanningError:
     if error := _failure(planner, start, goal, cancel):
         return error
-    place = f"the goal ({goal[0]:g}, {goal[1]:g})"
+    place = f"the goal {place_text(goal)}"
     if closed and (error := _failure(planner, goal, start, cancel)):
         return NoPath(f"there is no way back to the start from {place}: {error}")
     return NoPath(f"{place} can be reached, but one-way routes part it from the other goals")

@@ -59,11 +59,13 @@ cdef class Search:
     def advance(self, int expansions):
         """Rows of x, y, yaw, and the gear and curvature that led there; None until found."""
         cdef int index
+        cdef Node* node
         with nogil:
             while self.found < 0 and expansions > 0 and not self.open.empty():
                 index = self.open.top().second
                 self.open.pop()
-                if index == 0 or self.nodes[index].cost <= self.cheapest[self.key(&self.nodes[index])]:
+                node = &self.nodes[index]
+                if index == 0 or node.cost <= self.cheapest[self.key(node)]:
                     expansions -= 1
                     if not self.finish(index):
                         self.expand(index)
@@ -81,9 +83,11 @@ cdef class Search:
         cdef int gear, steer
         cdef long long key
         cdef double gap
+        cdef bint known
         for gear in range(-1 if self.may_reverse else 1, 2, 2):
             for steer in range(-2, 3):
-                child = Node(parent.x, parent.y, parent.yaw, 0, 0.5 * steer / self.radius, gear, index)
+                child = parent
+                child.curvature, child.gear, child.parent = 0.5 * steer / self.radius, gear, index
                 gap = self.drive(&child, self.stride)
                 if gap < self.least_gap:
                     continue
@@ -97,7 +101,8 @@ cdef class Search:
                 elif parent.gear:
                     child.cost += SHUNT
                 key = self.key(&child)
-                if not self.cheapest.count(key) or child.cost < self.cheapest[key] - 0.2 * self.stride:
+                known = self.cheapest.count(key)
+                if not known or child.cost < self.cheapest[key] - 0.2 * self.stride:
                     self.cheapest[key] = child.cost
                     self.nodes.push_back(child)
                     self.open.push(
@@ -155,5 +160,6 @@ cdef class Search:
         cdef double cell = 0.7 * self.stride
         cdef long long column = <long long>floor((node.x - self.nodes[0].x) / cell) & 0xFFFFF
         cdef long long row = <long long>floor((node.y - self.nodes[0].y) / cell) & 0xFFFFF
-        cdef long long heading = <long long>floor(remainder(node.yaw, 2 * M_PI) * HEADINGS / (2 * M_PI))
+        cdef double yaw = remainder(node.yaw, 2 * M_PI)
+        cdef long long heading = <long long>floor(yaw * HEADINGS / (2 * M_PI))
         return (((column << 20 | row) << 8 | heading & 0xFF) << 1) | (node.gear > 0)

@@ -49,7 +49,9 @@ def look_at(sweep, const double[:, ::1] points):
         with nogil:
             for i in range(points.shape[0]):
                 dx, dy = points[i, 0] - x, points[i, 1] - y
-                view[i] = finding(bearings, ranges, spacing, range_max, atan2(dy, dx), hypot(dx, dy))
+                view[i] = finding(
+                    bearings, ranges, spacing, range_max, atan2(dy, dx), hypot(dx, dy)
+                )
     return findings == EMPTY, findings == SURFACE
 
 
