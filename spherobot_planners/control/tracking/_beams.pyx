@@ -61,7 +61,7 @@ cdef int finding(
 ) noexcept nogil:
     cdef double slack = POSE_SLACK + YAW_SLACK * distance
     cdef double half_angle = min(slack / (distance + 1e-9), 1.0), angle, last
-    cdef Py_ssize_t count = bearings.shape[0], beam, step, passed
+    cdef Py_ssize_t count = bearings.shape[0], beam, step = 0, passed
     cdef Py_ssize_t low = first_beam_from(&bearings[0], count, bearing)
     cdef int direction
     cdef bint empty = distance + slack <= range_max
