@@ -25,6 +25,7 @@ from spherobot_planners.search.planner import (
     stop_if_cancelled,
 )
 from spherobot_planners.search.roadmap import LEAST_RADIUS, Roadmap, Route
+from spherobot_planners.wording import place_text
 from spherobot_planners.world.grid import OccupancyGrid, as_points
 
 _SNAP = 2.0**20  # adding and subtracting this rounds to about 2e-10
@@ -64,9 +65,9 @@ class GridPlanner(Planner):
             self._roadmap.update(self.world.clearance)
             source, wanted = self._attach(start), self._attach(goal)
             if source is None:
-                raise errors.StartOutsideMap(f"the start {_text(start)} is outside the map")
+                raise errors.StartOutsideMap(f"the start {place_text(start)} is outside the map")
             if wanted is None:
-                raise errors.GoalOutsideMap(f"the goal {_text(goal)} is outside the map")
+                raise errors.GoalOutsideMap(f"the goal {place_text(goal)} is outside the map")
             if not source.regions:
                 raise errors.StartOccupied(self._occupied("start", start, source))
             if start == goal:
@@ -82,8 +83,8 @@ class GridPlanner(Planner):
         if target is not wanted:
             asked, goal = goal, checked_point("goal", self.world.to_map(target.point))
             notes.append(
-                f"The goal {_text(asked)} cannot be reached, so it was moved "
-                f"{math.dist(asked, goal):.3g} m to {_text(goal)}."
+                f"The goal {place_text(asked)} cannot be reached, so it was moved "
+                f"{math.dist(asked, goal):.3g} m to {place_text(goal)}."
             )
         return Path(self._in_map_frame(start, cells, goal), tuple(notes))
 
@@ -192,11 +193,12 @@ class GridPlanner(Planner):
         (x, y), (width, height) = end.point, self._roadmap.size
         at_edge = min(x, y, width - x, height - y) < end.room + 1e-6
         if end.room == 0 and not at_edge:
-            return f"the {name} {_text(point)} is occupied: it lies in an obstacle or unknown space"
+            place = place_text(point)
+            return f"the {name} {place} is occupied: it lies in an obstacle or unknown space"
         room = end.room * self.world.resolution
         nearest = "the map's edge" if at_edge else "an obstacle"
         return (
-            f"the {name} {_text(point)} is occupied: it is {room:.3g} m from {nearest}, "
+            f"the {name} {place_text(point)} is occupied: it is {room:.3g} m from {nearest}, "
             f"and the robot's radius is {self.settings.robot_radius:g} m"
         )
 
@@ -206,13 +208,9 @@ class GridPlanner(Planner):
         if not end.fits:
             return errors.GoalOccupied(self._occupied("goal", goal, end) + nearby)
         return errors.NoPath(
-            f"no path from {_text(start)} to {_text(goal)}: the goal is sealed off "
+            f"no path from {place_text(start)} to {place_text(goal)}: the goal is sealed off "
             f"for a robot of radius {self.settings.robot_radius:g} m{nearby}"
         )
-
-
-def _text(point: Point) -> str:
-    return f"({round(point[0], 3):.10g}, {round(point[1], 3):.10g})"
 
 
 def _outermost_first(ends: dict[int, End]) -> list[int]:

@@ -17,6 +17,7 @@ from spherobot_planners.search.ends import End
 from spherobot_planners.search.grid_planner import GridPlanner
 from spherobot_planners.search.roadmap import Route
 from spherobot_planners.settings import setting
+from spherobot_planners.world.polyline import distances_along
 
 _STRIDES = 2  # in which the ants cross a simple region
 
@@ -92,6 +93,6 @@ def _open_ground(network: Network, simple: Mask, joints: list[int]) -> Numbers:
 
 def _along(line: Floats) -> Floats:
     """Points on a polyline, at most half a cell apart."""
-    distances = np.append(0, np.hypot(*np.diff(line, axis=0).T).cumsum())
+    distances = distances_along(line)
     marks = np.linspace(0, distances[-1], int(2 * distances[-1]) + 2)
     return np.column_stack([np.interp(marks, distances, axis) for axis in line.T])
