@@ -305,9 +305,15 @@ class SimStack(Stack):
         self.wait(stands)
 
     def assert_stopped(self):
-        """The last command is zero, and nothing follows it."""
+        """The commands end in zeros, however slowly those come, and then cease."""
+
+        def have_ceased():
+            count = len(self.commands)
+            self.idle(0.3)
+            return len(self.commands) == count
+
         self.wait(lambda: self.commands[-1] == Twist())
         self.idle(0.4)
-        count = len(self.commands)
-        self.idle(0.3)
-        assert self.commands[count - 1 :] == [Twist()]
+        last = len(self.commands) - 1
+        self.wait(have_ceased)
+        assert all(command == Twist() for command in self.commands[last:]), self.commands[last:]

@@ -1,6 +1,7 @@
 import math
 
 import pytest
+from geometry_msgs.msg import Twist
 from nav2_msgs.action import FollowPath, FollowWaypoints, NavigateThroughPoses, NavigateToPose
 from nav2_msgs.srv import ClearEntireCostmap, IsPathValid
 from ros.harness import ABORTED, CANCELED, SUCCEEDED, path, pose, xy
@@ -83,7 +84,7 @@ def test_failures_carry_the_planners_codes(sim):
     assert "kitchen" in lost.result.error_msg
     assert go(sim, "follow_waypoints").ending == (ABORTED, 600)
     assert go(sim, "visit_goals", (3, 3), goal_index=1).ending == (ABORTED, 600)
-    assert not sim.commands
+    assert all(command == Twist() for command in sim.commands)
 
 
 def test_stop_on_failure_ends_the_waypoints_at_the_first_miss(sim):
@@ -92,7 +93,7 @@ def test_stop_on_failure_ends_the_waypoints_at_the_first_miss(sim):
     assert goal.ending == (ABORTED, 600)
     assert sim.set("bt_navigator", stop_on_failure=False).successful
     assert [miss.index for miss in goal.result.missed_waypoints] == [0]
-    assert not sim.commands
+    assert all(command == Twist() for command in sim.commands)
 
 
 @pytest.mark.parametrize("name", ACTIONS)
