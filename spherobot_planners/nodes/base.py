@@ -1,12 +1,13 @@
 """What every Spherobot node has: a lifecycle, checked parameters, a clock and diagnostics."""
 
 from collections.abc import Callable
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from lifecycle_msgs.msg import State
 from lifecycle_msgs.srv import ChangeState, GetState
+from rclpy.action import ActionClient, ActionServer
 from rclpy.callback_groups import CallbackGroup, ReentrantCallbackGroup
 from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.impl.implementation_singleton import rclpy_implementation
@@ -23,6 +24,7 @@ from spherobot_planners.nodes.topics import Inbox
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 _REPEAT_AFTER = 10.0
+_DISCOVERY_PAUSE = 0.015
 
 
 class StackNode(LifecycleNode):
@@ -82,6 +84,15 @@ class StackNode(LifecycleNode):
     def inbox(self, kind: type, topic: str, qos: QoSProfile | int = 1) -> Inbox:
         """A subscription for a busy topic, which is read when its messages are wanted."""
         return Inbox(self.subscribe(kind, topic, lambda _: None, qos))
+
+    def add_waitable(self, waitable: Any) -> None:
+        """Pauses after each action, which announces eight endpoints to every other node.
+
+        Announcing all at once overflows their sockets, and each loss costs a second to repair.
+        """
+        super().add_waitable(waitable)
+        if isinstance(waitable, ActionClient | ActionServer):
+            sleep(_DISCOVERY_PAUSE)
 
     def answer_as(self, name: str) -> None:
         """Give this node's state to clients that wait for Nav2's node of that name."""
