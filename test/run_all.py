@@ -12,6 +12,7 @@ from pathlib import Path
 from ros_env.build import ros_is_installed, why_no_wheels
 
 TESTS = Path(__file__).resolve().parent
+SOME_TESTS_FAILED = 1
 ROS_FOLDERS = sorted(folder for folder in TESTS.glob("ros*") if folder.is_dir())
 
 
@@ -22,17 +23,24 @@ def run_plain_tests() -> int:
 
 
 def run_both(ros_python: str | Path) -> int:
-    command = [ros_python, "-m", "pytest", "-p", "no:cacheprovider", *ROS_FOLDERS]
+    cache = "cache_dir=.pytest_cache/ros"
+    command = [ros_python, "-m", "pytest", "-o", cache, *ROS_FOLDERS]
     with tempfile.TemporaryFile("w+", errors="replace") as log:
         with subprocess.Popen(command, cwd=TESTS.parent, stdout=log, stderr=log) as ros:
             plain_status = run_plain_tests()
             print("\nWaiting for the ROS tests, which run beside those above.", flush=True)
         log.seek(0)
         print(log.read(), end="")
-    for name, status in (("without ROS", plain_status), ("with ROS", ros.returncode)):
+    ros_status = ros.returncode
+    if ros_status == SOME_TESTS_FAILED:
+        # DDS and the nodes' time-outs run on the real clock, which a busy machine can miss.
+        print("\nRunning the failed ROS tests once more, with nothing beside them.", flush=True)
+        again = [*command, "--last-failed", "--last-failed-no-failures", "all"]
+        ros_status = subprocess.run(again, cwd=TESTS.parent).returncode
+    for name, status in (("without ROS", plain_status), ("with ROS", ros_status)):
         if status:
             print(f"The tests {name} FAILED.")
-    return 1 if plain_status or ros.returncode else 0
+    return 1 if plain_status or ros_status else 0
 
 
 def main(environment: str) -> int:

@@ -17,6 +17,7 @@ from rclpy.qos import QoSProfile
 from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
 
+from spherobot_planners.nodes.codes import NO_CLOCK
 from spherobot_planners.nodes.parameters import Parameters
 from spherobot_planners.nodes.settings import NodeSettings
 from spherobot_planners.nodes.ticker import wall_timer
@@ -141,7 +142,7 @@ class StackNode(LifecycleNode):
         now = self.now()
         statuses = self.diagnoses() if self.active else [diagnosis(WARN, self.state.label)]
         if self.use_sim_time and not now:
-            statuses = [diagnosis(WARN, "use_sim_time is set, but nothing has come on /clock")]
+            statuses = [diagnosis(WARN, NO_CLOCK)]
         for status in statuses:
             # Only what lasts is logged: at the start, every node waits for the others.
             if self._last_diagnosis.get(status.name) == (status.level, status.message) and (

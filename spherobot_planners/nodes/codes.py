@@ -13,6 +13,8 @@ from nav2_msgs.action import (
 
 from spherobot_planners import errors
 
+NO_CLOCK = "use_sim_time is set, but nothing has come on /clock"
+
 
 class NotYet(errors.StaleInput):
     """Something that a goal needs is missing, but may be about to appear."""

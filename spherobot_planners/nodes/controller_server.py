@@ -1,6 +1,7 @@
 """The controller's node, and the only one that publishes `cmd_vel`."""
 
 from functools import partial
+from time import monotonic
 from typing import Any
 
 from nav2_msgs.action import FollowPath
@@ -14,6 +15,7 @@ from spherobot_planners.errors import Cancelled, SpherobotError, StaleInput
 from spherobot_planners.nodes import cmd_vel, drives
 from spherobot_planners.nodes.actions import Desk, Order
 from spherobot_planners.nodes.base import ERROR, OK, WARN, StackNode, diagnosis
+from spherobot_planners.nodes.codes import NO_CLOCK, NotYet
 from spherobot_planners.nodes.heartbeat import Heartbeat, Listener
 from spherobot_planners.nodes.outlook import Outlook
 from spherobot_planners.nodes.senses import Senses
@@ -41,6 +43,7 @@ class ControllerServer(StackNode):
         self._drive: drives.Drive | None = None
         self._zeros_owed = self._late_cycles = 0
         self._ticked = self._told = 0.0
+        self._awake_at, self._longest_halt = monotonic(), patience.heartbeat_timeout
         self._ticker = Ticker(self, self._settings.value.frequency, self.now, self._tick)
         self.settings_changed()
 
@@ -73,7 +76,10 @@ class ControllerServer(StackNode):
 
     def _start(self, kind: type[drives.Drive], order: Order) -> None:
         now = self.now()
+        if self.use_sim_time and not now:
+            raise NotYet(NO_CLOCK)
         self._senses.update(now, new_task=True)
+        self._awake_at = self._awake_at if self._drive else monotonic()
         self._ticked = self._ticked if self._drive else now
         self._drive = kind(order, self._controller, self._senses, now)
 
@@ -101,8 +107,12 @@ class ControllerServer(StackNode):
         self._senses.update(now)
         command, drive = self._controller.step(now, self._senses.state), self._drive
         abandoned = self._navigator.is_silent(drive.order.id if drive else None)
+        frozen_for, self._awake_at = monotonic() - self._awake_at, monotonic()
         if drive:
             try:
+                if frozen_for > self._longest_halt:
+                    # The goal's owner has given up by now, and its cancel may have been lost.
+                    raise StaleInput(f"controller_server was held up for {frozen_for:.1f} s")
                 if abandoned:
                     raise StaleInput("bt_navigator, which gave this goal, has gone silent")
                 self._carry_on(drive, now, command)
@@ -123,8 +133,6 @@ class ControllerServer(StackNode):
             drive.order.succeed()
             return
         if self._ticker.standstill > self._settings.value.input_timeout:
-            if not now:
-                raise StaleInput("use_sim_time is set, but nothing has come on /clock")
             command = STOP  # nothing ages while the clock stands, so no silence would be noticed
         self._commands.publish(self._cmd_vel.message(command, now))
         if now - self._ticked > _LATE / self._ticker.frequency:

@@ -19,7 +19,7 @@ from spherobot_planners.nodes import markers, messages
 from spherobot_planners.nodes.actions import Desk, Order
 from spherobot_planners.nodes.base import OK, WARN, StackNode, diagnosis
 from spherobot_planners.nodes.battery import BatteryFeed
-from spherobot_planners.nodes.codes import NoGoals, NoTransform, NotYet
+from spherobot_planners.nodes.codes import NO_CLOCK, NoGoals, NoTransform, NotYet
 from spherobot_planners.nodes.frames import Frames
 from spherobot_planners.nodes.journeys import Journey, Rounds
 from spherobot_planners.nodes.lifecycle_manager import LifecycleManager
@@ -110,7 +110,7 @@ class Navigator(StackNode):
         if not poses:
             raise NoGoals("no poses were given")
         if self.use_sim_time and not now:
-            raise NotYet("use_sim_time is set, but nothing has come on /clock")
+            raise NotYet(NO_CLOCK)
         goals = [self._frames.goal(self._frame, pose) for pose in poses]
         if trouble := self._trouble(thorough=True) or (None if self._pose else self._lost):
             raise trouble

@@ -316,4 +316,5 @@ class SimStack(Stack):
         self.idle(0.4)
         last = len(self.commands) - 1
         self.wait(have_ceased)
-        assert all(command == Twist() for command in self.commands[last:]), self.commands[last:]
+        moving = sum(command != Twist() for command in self.commands[last:])
+        assert not moving, f"{moving} commands to move came after the stop"

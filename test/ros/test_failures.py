@@ -4,7 +4,7 @@ import signal
 
 import pytest
 from nav2_msgs.action import FollowPath, NavigateToPose
-from ros.harness import ABORTED, SUCCEEDED, SimStack, path, pose, write_scenario
+from ros.harness import ABORTED, LENIENT, SUCCEEDED, SimStack, path, pose, write_scenario
 from ros.site import MAP, START
 from unique_identifier_msgs.msg import UUID
 from visualization_msgs.msg import MarkerArray
@@ -100,6 +100,17 @@ def test_a_frozen_controller_is_named_and_does_not_drive_on_when_it_wakes(slow):
     finally:
         slow.processes["controller_server"].send_signal(signal.SIGCONT)
     assert "controller_server has gone silent" in goal.result.error_msg
+    slow.assert_stopped()
+
+
+def test_a_controller_that_was_frozen_ends_even_a_plain_clients_goal(slow):
+    goal = slow.send(FollowPath, "follow_path", path=path((1.0, 3.3), (9.5, 3.3)))
+    slow.wait_until_moving()
+    slow.processes["controller_server"].send_signal(signal.SIGSTOP)
+    slow.idle(LENIENT["heartbeat_timeout"] + 0.2)
+    slow.processes["controller_server"].send_signal(signal.SIGCONT)
+    assert goal.ending == (ABORTED, 107)
+    assert "held up" in goal.result.error_msg
     slow.assert_stopped()
 
 
