@@ -12,10 +12,10 @@ from typing import Any
 
 import yaml
 
+from spherobot_planners.nodes.settings import NAVIGATION_NODES
 from spherobot_planners.settings import Settings
 
 DEMO_SCENARIO = Path(__file__).parent / "examples" / "demo.yaml"
-NAVIGATION_NODES = ("planner_server", "controller_server", "bt_navigator")
 # As in Nav2, each namespace has a tf tree of its own.
 TF_REMAPPINGS = (("/tf", "tf"), ("/tf_static", "tf_static"))
 

@@ -88,20 +88,22 @@ def describe(
 
 
 def node_actions(nodes: Iterable[NodeSpec]) -> list[Node]:
+    return [node_action(node, "spherobot", node.name) for node in nodes]
+
+
+def node_action(node: NodeSpec, package: str, executable: str) -> Node:
     """A node that refuses its input ends the launch; after any other death the rest stay up."""
-    return [
-        Node(
-            package="spherobot",
-            executable=node.name,
-            name=node.name,  # or the values below would lose against the file's sections
-            namespace=node.namespace,
-            parameters=[*node.params_files, {k: _typed(v) for k, v in node.parameters.items()}],
-            remappings=list(node.remappings),
-            output="screen",
-            on_exit=lambda event, _: [Shutdown()] if event.returncode == 2 else None,
-        )
-        for node in nodes
-    ]
+    values = {name: _typed(value) for name, value in node.parameters.items()}
+    return Node(
+        package=package,
+        executable=executable,
+        name=node.name,  # or the values below would lose against the file's sections
+        namespace=node.namespace,
+        parameters=[*node.params_files, *([values] if values else [])],
+        remappings=list(node.remappings),
+        output="screen",
+        on_exit=lambda event, _: [Shutdown()] if event.returncode == 2 else None,
+    )
 
 
 def rviz_actions(

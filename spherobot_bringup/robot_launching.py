@@ -3,9 +3,6 @@
 from typing import Any
 
 from ament_index_python.packages import get_packages_with_prefixes
-from launch.actions import Shutdown
-from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
 from spherobot_bringup import graph, launching, robot_graph
 from spherobot_bringup.robot_graph import Program
@@ -40,21 +37,5 @@ def robot_actions(arguments: launching.Arguments) -> list[Any]:
         names = " ".join(f"ros-jazzy-{package.replace('_', '-')}" for package in missing)
         raise InputError(f"ROS packages are missing: sudo apt install {names}")
     own = launching.node_actions(node for node in nodes if not isinstance(node, Program))
-    return [*own, *map(_action, programs), *launching.rviz_actions(arguments)]
-
-
-def _action(program: Program) -> Node:
-    values = {
-        name: ParameterValue(value, value_type=str) if isinstance(value, str) else value
-        for name, value in program.parameters.items()
-    }
-    return Node(
-        package=program.package,
-        executable=program.executable,
-        name=program.name,
-        namespace=program.namespace,
-        parameters=[*program.params_files, *([values] if values else [])],
-        remappings=list(program.remappings),
-        output="screen",
-        on_exit=lambda event, _: [Shutdown()] if event.returncode == 2 else None,
-    )
+    others = [launching.node_action(p, p.package, p.executable) for p in programs]
+    return [*own, *others, *launching.rviz_actions(arguments)]

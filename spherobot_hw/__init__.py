@@ -1,1 +1,1 @@
-"""The robot's devices and the bridge that joins them. Only `node` and `publishing` need ROS."""
+"""The robot's devices and the bridge that joins them. Only the `node` modules need ROS."""

@@ -13,7 +13,7 @@ from spherobot_hw.config import HardwareConfig
 from spherobot_hw.config_file import NODE_NAME
 from spherobot_hw.imu import ImuReading
 from spherobot_hw.main import OriginSettings
-from spherobot_hw.publishing import LASER_FRAME, Publishers
+from spherobot_hw.node_outputs import LASER_FRAME, Publishers
 from spherobot_hw.runner import Output, Runner
 from spherobot_planners.errors import DeviceError
 from spherobot_planners.nodes import cmd_vel, messages

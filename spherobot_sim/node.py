@@ -20,7 +20,7 @@ from spherobot_planners.nodes.frames import compose, inverse
 from spherobot_planners.nodes.ticker import wall_timer
 from spherobot_planners.nodes.topics import best_effort, latched
 from spherobot_planners.world.pose import Pose
-from spherobot_sim.battery_state import BatteryPublisher
+from spherobot_sim.node_battery import BatteryPublisher
 from spherobot_sim.node_main import SensorSwitches, SimulatorSettings
 from spherobot_sim.robot import RANGE_MIN, SimulatedRobot
 from spherobot_sim.run import check_start

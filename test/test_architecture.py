@@ -19,9 +19,7 @@ LAYERS = [
     ["spherobot_bringup"],
 ]
 ROS = re.compile(r"rclpy|tf2_ros|launch(_ros)?$|ament_index_python|\w+_(msgs|srvs|interfaces)$")
-NODE_MODULE = re.compile(
-    r"\.nodes\.|(?<!files)\.(\w+_)?(node|main|launching|publishing|battery_state)$"
-)
+NODE_MODULE = re.compile(r"\.nodes\.|(?<!files)\.node(_\w+)?$|^spherobot_bringup\.\w*launching$")
 
 
 def imports_of(path):

@@ -13,14 +13,20 @@ from spherobot_planners.control.perception import Perception
 from spherobot_planners.control.settings import ControllerSettings
 from spherobot_planners.control.shunting.following import SHUNT_ROOM, FollowByShunting
 from spherobot_planners.control.situation import Situation
-from spherobot_planners.control.state import STOP, DriveStatus, RobotState, Velocity, towards
+from spherobot_planners.control.state import (
+    OTHER_CLOCK,
+    STOP,
+    DriveStatus,
+    RobotState,
+    Velocity,
+    towards,
+)
 from spherobot_planners.control.tasks import FollowPath, Straight, Task, Turn
 from spherobot_planners.errors import ControlError, InvalidPath, NoProgress, StaleInput
 from spherobot_planners.robot.profile import RobotProfile
 
 _MOTOR_LAG = 0.4  # seconds of acceleration by which commands may lead the measured velocity
 _LONGEST_PERIOD = 0.5
-_OTHER_CLOCK = 3600.0
 
 
 class Controller:
@@ -121,7 +127,7 @@ class Controller:
             age = time - stamp
             if not math.isfinite(age):
                 return f"no usable {name} has arrived"
-            if abs(age) > _OTHER_CLOCK:
+            if abs(age) > OTHER_CLOCK:
                 return f"the {name} is stamped by another clock; check use_sim_time on every node"
             if age > self._settings.input_timeout:
                 return f"no usable {name} for {age:.1f} s"

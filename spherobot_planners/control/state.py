@@ -6,6 +6,9 @@ from typing import NamedTuple
 from spherobot_planners.errors import SpherobotError
 from spherobot_planners.world.pose import Pose
 
+OTHER_CLOCK = 3600.0
+"""Seconds of age beyond which a stamp is not late, but from another clock."""
+
 
 class Velocity(NamedTuple):
     speed: float = 0.0

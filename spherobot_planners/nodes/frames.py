@@ -9,6 +9,7 @@ from tf2_msgs.msg import TFMessage
 from tf2_ros import Buffer, TransformException
 
 from spherobot_planners.arrays import Floats
+from spherobot_planners.control.state import OTHER_CLOCK
 from spherobot_planners.nodes.base import StackNode
 from spherobot_planners.nodes.codes import NoTransform, UnknownFrame
 from spherobot_planners.nodes.messages import goal_of, seconds, yaw_of
@@ -16,7 +17,6 @@ from spherobot_planners.nodes.topics import best_effort, latched
 from spherobot_planners.world.pose import Goal, Pose, wrap_angle
 
 _MOST_AHEAD = 5.0  # localisers date their transform about a second ahead
-_OTHER_CLOCK = 3600.0
 _ROUNDING = 1e-6
 
 
@@ -125,7 +125,7 @@ class Frames:
         name, age = f"the transform from {target} to {source}", self._now - time
         if age > max_age:
             late = f"{name} is {age:.1f} s old"
-            raise NoTransform(clock_trouble(name, age) if age > _OTHER_CLOCK else late)
+            raise NoTransform(clock_trouble(name, age) if age > OTHER_CLOCK else late)
         if at is not None and at < time - _ROUNDING:
             found, time = self._lookup(target, source, at + _ROUNDING), at
         shift = found.transform.translation

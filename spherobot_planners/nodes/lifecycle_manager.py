@@ -9,10 +9,10 @@ from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from spherobot_planners.nodes.base import StackNode
+from spherobot_planners.nodes.settings import NAVIGATION_NODES
 from spherobot_planners.nodes.ticker import wall_timer
 
 NAME = "lifecycle_manager_navigation"
-_NODES = ("planner_server", "controller_server", "bt_navigator")
 _PATIENCE = 5.0
 # For each command of ManageLifecycleNodes in turn: the transition to make from each state.
 _UP = {"unconfigured": "configure", "inactive": "activate"}
@@ -39,7 +39,7 @@ class LifecycleManager:
     async def _manage(self, request: Any, response: Any) -> Any:
         if request.command < len(_COMMANDS):
             steps, wanted = _COMMANDS[request.command]
-            names = _NODES if "active" not in steps else _NODES[::-1]
+            names = NAVIGATION_NODES if "active" not in steps else NAVIGATION_NODES[::-1]
             response.success = all([await self._bring(name, steps) == wanted for name in names])
         return response
 

@@ -7,7 +7,7 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import LaserScan, Range
 
 from spherobot_planners.control.controller import Controller
-from spherobot_planners.control.state import STOP, RobotState, Velocity
+from spherobot_planners.control.state import OTHER_CLOCK, STOP, RobotState, Velocity
 from spherobot_planners.control.sweep import Sweep
 from spherobot_planners.errors import SpherobotError, StaleInput
 from spherobot_planners.nodes.base import StackNode
@@ -20,7 +20,6 @@ from spherobot_planners.nodes.topics import best_effort
 from spherobot_planners.world.pose import Pose
 
 _MOST_AHEAD = 1.0
-_OTHER_CLOCK = 3600.0
 _SAME_MOMENT = 0.005
 _WAIT_FOR_TF = 0.09
 
@@ -114,7 +113,7 @@ class Senses:
 
     def _on_our_clock(self, name: str, message: Any) -> bool:
         age = self._now - seconds(message.header.stamp)
-        self._refused[name] = "" if -_MOST_AHEAD < age < _OTHER_CLOCK else clock_trouble(name, age)
+        self._refused[name] = "" if -_MOST_AHEAD < age < OTHER_CLOCK else clock_trouble(name, age)
         return not self._refused[name]
 
     def _observe(self, pose_time: float, arrival: float, sensor: str, reading: Any) -> bool:

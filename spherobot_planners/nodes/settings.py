@@ -7,6 +7,8 @@ from spherobot_planners.search.planner import PlannerSettings
 from spherobot_planners.search.registry import DEFAULT_PLANNER
 from spherobot_planners.settings import Settings, setting
 
+NAVIGATION_NODES = ("planner_server", "controller_server", "bt_navigator")
+
 
 @dataclass(frozen=True)
 class NodeSettings(Settings):

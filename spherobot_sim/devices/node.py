@@ -9,7 +9,7 @@ from nav_msgs.msg import OccupancyGrid
 from spherobot_hw.bridge import Bridge
 from spherobot_hw.config import HardwareConfig
 from spherobot_hw.node import BridgeNode
-from spherobot_hw.publishing import IMU_FRAME, LASER_FRAME, RANGER_FRAME
+from spherobot_hw.node_outputs import IMU_FRAME, LASER_FRAME, RANGER_FRAME
 from spherobot_planners.errors import InputError
 from spherobot_planners.nodes import messages
 from spherobot_planners.nodes.base import OK, WARN, diagnosis

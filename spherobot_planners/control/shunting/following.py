@@ -135,9 +135,8 @@ class FollowByShunting(FollowPath):
             tolerances = (0.1 * radius, 0.2, radius)
             near = self._course.pose_ahead(_FINAL_APPROACH * radius / 2)
             backing = target._replace(yaw=target.yaw + math.pi)
-            far = self._course.pose_ahead(
-                SHUNT_ROOM * radius
-            )  # a full U-turn ends well to one side
+            # A full U-turn ends well to one side, and needs the distance to rejoin.
+            far = self._course.pose_ahead(SHUNT_ROOM * radius)
             attempts = [(target, 1, 1.0), (near, 1, 0.4), (far, 1, 1.0), (backing, -1, 0.4)]
         speed = now.velocity.speed
         for target, final_gear, fineness in attempts:
