@@ -2,19 +2,13 @@
 
 import multiprocessing
 import os
+import runpy
 from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
-PLANNERS = {
-    "ant_colony": "spherobot_planners.search.ant_colony:AntColony",
-    "astar": "spherobot_planners.search.astar:AStar",
-    "energy_astar": "spherobot_planners.search.energy_astar:EnergyAStar",
-    "maklink": "spherobot_planners.search.maklink:Maklink",
-    "regional": "spherobot_planners.search.regional:Regional",
-    "smooth_astar": "spherobot_planners.search.smooth_astar:SmoothAStar",
-}
+PLUGINS = runpy.run_path("spherobot_planners/built_in.py")["BUILT_IN"]
 RUNTIME = "spherobot_planners._runtime"
 
 
@@ -95,6 +89,7 @@ setup(
         "matplotlib>=3.6",
         "numpy>=1.26",
         "Pillow>=10.2",
+        "pyproj>=3.3",
         "pyserial>=3.5",
         "PyYAML>=6.0",
         "rich>=13.7",
@@ -103,22 +98,26 @@ setup(
         "smbus2>=0.4",
     ],
     extras_require={
+        "physics": ["mujoco>=3.2"],
         "geotiff": ["rasterio>=1.3"],
-        "test": ["pytest", "hypothesis", "rasterio>=1.3", "xacro"],
+        "test": ["pytest", "hypothesis", "ir-sim", "mujoco>=3.2", "rasterio>=1.3", "xacro"],
         "dev": ["Cython>=3.0", "setuptools>=64", "mypy", "ruff", "types-PyYAML", "types-pyserial"],
     },
     entry_points={
         "console_scripts": [
-            "spherobot = spherobot_bringup.cli:main",
+            "spherobot = spherobot_bringup.cli.main:main",
             "planner_server = spherobot_planners.nodes.main:planner_server",
             "controller_server = spherobot_planners.nodes.main:controller_server",
             "bt_navigator = spherobot_planners.nodes.main:bt_navigator",
-            "bridge = spherobot_hw.main:bridge",
+            "bridge = spherobot_hw.nodes.main:bridge",
             "emulated_bridge = spherobot_sim.devices.main:bridge",
-            "simulator = spherobot_sim.node_main:simulator",
+            "simulator = spherobot_sim.nodes.main:simulator",
             "gazebo_driver = spherobot_sim.gazebo.main:gazebo_driver",
         ],
-        "spherobot.planners": [f"{name} = {target}" for name, target in PLANNERS.items()],
+        **{
+            group: [f"{name} = {target}" for name, target in plugins.items()]
+            for group, plugins in PLUGINS.items()
+        },
     },
     zip_safe=False,
 )

@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.ant_maps import PAPER_MAPS, warehouse
 from benchmarks.common import print_table, timed
-from spherobot_bringup.comparison import turn_angles
+from spherobot_bringup.cli.comparison import turn_angles
 from spherobot_planners import PlanningError, make_planner
 
 COLONIES = {

@@ -7,7 +7,7 @@ import numpy as np
 from spherobot_planners.world.grid import OccupancyGrid
 
 
-class Course(NamedTuple):
+class ReferencePath(NamedTuple):
     grid: OccupancyGrid
     start: tuple[float, float]
     goal: tuple[float, float]
@@ -18,7 +18,7 @@ def course(size, boxes, start, goal):
     cells = np.zeros((size, size), dtype=bool)
     for left, bottom, width, height in boxes:
         cells[bottom : bottom + height, left : left + width] = True
-    return Course(OccupancyGrid(cells, 1.0), start, goal)
+    return ReferencePath(OccupancyGrid(cells, 1.0), start, goal)
 
 
 def common():

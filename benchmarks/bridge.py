@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.common import print_table
-from spherobot_bringup.graph import DEMO_SCENARIO, NodeSpec
+from spherobot_bringup.launch.graph import DEMO_SCENARIO, NodeSpec
 from spherobot_hw.config import HardwareConfig
 from spherobot_sim.devices.imu import EmulatedMpu6050
 from spherobot_sim.devices.robot import EmulatedRobot
@@ -32,7 +32,7 @@ def bridge() -> None:
     """The real executable, with an emulated chip behind smbus2."""
     import smbus2
 
-    from spherobot_hw import main
+    from spherobot_hw.nodes import main
 
     class Bus(EmulatedMpu6050):
         def open(self, _path: str) -> None:

@@ -8,10 +8,10 @@ import numpy as np
 
 from benchmarks.common import print_table, timed
 from spherobot_planners.arrays import Floats
-from spherobot_planners.control.controller import Controller
-from spherobot_planners.control.dwa import ROLLOUT_STEPS
+from spherobot_planners.control.dwa.controller import ROLLOUT_STEPS
+from spherobot_planners.control.loop import ControlLoop
 from spherobot_planners.control.state import RobotState, Velocity
-from spherobot_planners.control.sweep import Sweep
+from spherobot_planners.perception.scan import Scan
 from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.pose import Pose
@@ -42,11 +42,11 @@ class Ours:
     """Its usual manoeuvres are replaced by plain arcs across the peer's window."""
 
     def __init__(self) -> None:
-        self.controller = Controller(ROBOT)
+        self.controller = ControlLoop(ROBOT)
         speeds = VELOCITY.speed + ROBOT.max_accel * STEP_TIME * np.linspace(-1, 1, SPEEDS)
         turns = ROBOT.max_yaw_accel * STEP_TIME * np.linspace(-1, 1, TURNS)
         arcs = [(v, w, ROLLOUT_STEPS * STEP_TIME, 0.0, 0.0) for v, w in product(speeds, turns)]
-        window = self.controller._window
+        window = self.controller.controller
         window.plain = window.evasive = np.array(arcs)
         self.controller.follow(PATH)
         self.tracking = 0.0
@@ -61,10 +61,10 @@ class Ours:
 
     def step(self, now: float, ranges: Floats) -> None:
         geometry = {"angle_min": -math.pi, "angle_increment": math.tau / len(ANGLES)}
-        sweep = Sweep.from_laser(
+        scan = Scan.from_laser(
             now, POSE, ranges, range_min=0.05, range_max=12, mount=None, **geometry
         )
-        self.controller.perception.observe(sweep)
+        self.controller.perception.observe(scan)
         self.controller.step(now, RobotState(POSE, VELOCITY, now, now))
 
 

@@ -4,12 +4,14 @@ import argparse
 import math
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
 
 from benchmarks.common import map_file, print_table, timed
 from spherobot_planners import load_map
+from spherobot_planners.control.settings import ControllerSettings
 from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.pose import Goal, Pose
@@ -53,9 +55,10 @@ def scenarios(name: str, robot: RobotProfile, seeds: range, spare: float) -> Ite
         yield Scenario(grid, Pose(*start), [Goal(*goal) for goal in goals], robot=robot, run=run)
 
 
-def measure(name: str, seeds: range) -> list[object]:
+def measure(name: str, seeds: range, speed: float, controller: str) -> list[object]:
     results, cpu = [], 0.0
-    for scenario in scenarios(name, ROBOT, seeds, spare=0.01):
+    for scenario in scenarios(name, replace(ROBOT, max_speed=speed), seeds, spare=0.01):
+        scenario = replace(scenario, controller=ControllerSettings(id=controller))
         milliseconds, result = timed(run_scenario, scenario)
         results.append(result)
         cpu += milliseconds / 1000
@@ -76,8 +79,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--maps", nargs="+", choices=MAPS, default=MAPS)
     parser.add_argument("--seeds", nargs=2, type=int, default=[0, 10], metavar=("FROM", "TO"))
+    parser.add_argument("--controller", default="dwa")
+    parser.add_argument("--speed", type=float, default=ROBOT.max_speed, help="m/s")
     options = parser.parse_args()
-    print_table(HEADER, (measure(name, range(*options.seeds)) for name in options.maps))
+    arguments = range(*options.seeds), options.speed, options.controller
+    print_table(HEADER, (measure(name, *arguments) for name in options.maps))
 
 
 if __name__ == "__main__":

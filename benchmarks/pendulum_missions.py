@@ -6,7 +6,6 @@ import numpy as np
 
 from benchmarks.common import print_table
 from benchmarks.missions import MAPS, scenarios
-from spherobot_planners.mission.report import Request
 from spherobot_planners.robot.profile import PROFILES
 from spherobot_sim.run import Simulation
 
@@ -25,8 +24,10 @@ def measure(name: str, seeds: range, spare: float) -> list[object]:
     tightest, distance, time = np.inf, 0.0, 0.0
     for scenario in scenarios(name, ROBOT, seeds, spare):
         simulation = Simulation(scenario)
-        report = simulation.mission.begin(0.0, Request(scenario.goals, "best"))
-        while simulation.mission.active and simulation.time < scenario.run.time_limit:
+        navigator = simulation.navigator
+        navigator.start(0.0, scenario.goals, seed=0)
+        report = navigator.report
+        while navigator.status == "running":
             simulation.decide()
             speed, yaw_rate = simulation.command
             if yaw_rate:

@@ -9,27 +9,27 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import data_folder, print_table
-from spherobot_planners.control.sweep import Sweep
-from spherobot_planners.control.tracking.tracker import Tracker
+from spherobot_planners.perception.scan import Scan
+from spherobot_planners.perception.tracking.tracker import Tracker
 from spherobot_planners.world.pose import Pose
 
 STEADY = 2.0  # seconds
 
 
-def people_sweeps(data: Path) -> Iterator[Sweep]:
+def people_sweeps(data: Path) -> Iterator[Scan]:
     log = np.load(data / "lidar" / "people_stationary_demo.npz")
     fields = ("angle_min", "angle_increment", "range_min", "range_max")
     geometry = {field: float(log[field]) for field in fields}
     for time, ranges in zip(log["t"], log["ranges"], strict=True):
-        yield Sweep.from_laser(float(time), Pose(0.0, 0.0), ranges, mount=None, **geometry)
+        yield Scan.from_laser(float(time), Pose(0.0, 0.0), ranges, mount=None, **geometry)
 
 
-def freiburg_sweeps(data: Path) -> Iterator[Sweep]:
+def freiburg_sweeps(data: Path) -> Iterator[Scan]:
     newest = -math.inf
     for line in (data / "lidar" / "freiburg_079_corrected_head.log").read_text().splitlines():
         if line.startswith("FLASER") and (time := float(line.split()[-1])) > newest:
             newest, numbers = time, np.array(line.split()[2:365], dtype=float)
-            yield Sweep.from_laser(
+            yield Scan.from_laser(
                 time,
                 Pose(*numbers[360:]),
                 np.where(numbers[:360] > 81, math.inf, numbers[:360]),
@@ -40,14 +40,14 @@ def freiburg_sweeps(data: Path) -> Iterator[Sweep]:
             )
 
 
-def track(sweeps: Iterator[Sweep]) -> tuple[list[np.ndarray], int, int]:
+def track(sweeps: Iterator[Scan]) -> tuple[list[np.ndarray], int, int]:
     """With no map. Each mover's rows of t, x, y, vx, vy; all clusters; those taken for movers."""
     tracker, rows, clusters, moving = Tracker(0.01), defaultdict(list), 0, 0
-    for sweep in sweeps:
-        tracker.update(sweep, np.ones(len(sweep.points), dtype=bool))
+    for scan in sweeps:
+        tracker.update(scan, np.ones(len(scan.points), dtype=bool))
         clusters, moving = clusters + tracker.clusters, moving + tracker.moving_clusters
         for number, mover in zip(tracker.ids, tracker.movers, strict=True):
-            rows[number].append((sweep.time, *mover[:4]))
+            rows[number].append((scan.time, *mover[:4]))
     return [np.array(history) for history in rows.values()], clusters, moving
 
 

@@ -22,9 +22,9 @@ from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose, FollowP
 from nav_msgs.msg import Path as PathMessage
 
 from benchmarks.common import data_folder, print_table
-from spherobot_bringup.graph import NAVIGATION_NODES, simulation
+from spherobot_bringup.launch.graph import NAVIGATION_NODES, simulation
+from spherobot_planners.formats.ros_map import load_map
 from spherobot_planners.world.grid import OccupancyGrid
-from spherobot_planners.world.map_file import load_map
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 harness = import_module("ros.harness")

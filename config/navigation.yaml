@@ -12,7 +12,7 @@
     odom_frame: "odom"
     # Frame at the centre of the robot.
     robot_base_frame: "base_link"
-    # Age of the map-to-odometry transform at which the robot stops. (0.05 to 3600 s)
+    # Silence of the localiser at which the robot stops. (0.05 to 3600 s)
     localization_timeout: 2.0
     # Silence after which another navigation node counts as dead. (0.5 to 600 s)
     heartbeat_timeout: 1.5
@@ -216,30 +216,36 @@
 
 /**/controller_server:
   ros__parameters:
-    # Commands a second. (5 to 100 Hz)
-    frequency: 20.0
-    # Distance that counts as arrived. (0.02 to 10 m)
-    goal_tolerance: 0.15
-    # Heading error that counts as arrived. (0.02 to 3.2 rad)
-    yaw_tolerance: 0.1
+    # The controller behind `FollowPath` and no id.
+    default_controller: "dwa"
     # Avoid moving obstacles where they will be.
     predict: true
-    # How far ahead each rollout looks. (1 to 10 s)
-    horizon: 3.0
-    # Delay before the motors obey a command. (0 to 1 s)
-    latency: 0.05
     # Standard deviation of a lidar range. (0 to 0.2 m)
     range_noise: 0.01
     # Farthest return that the planner is told of. (0 to 50 m)
     obstacle_range: 6.0
     # How long an unseen obstacle is kept. (0.5 to 1000000 s)
     obstacle_memory: 60.0
+    # Commands a second. (5 to 100 Hz)
+    frequency: 20.0
+    # Distance that counts as arrived. (0.02 to 10 m)
+    goal_tolerance: 0.15
+    # Heading error that counts as arrived. (0.02 to 3.2 rad)
+    yaw_tolerance: 0.1
+    # How far ahead each rollout looks. (1 to 10 s)
+    horizon: 3.0
+    # Delay before the motors obey a command. (0 to 1 s)
+    latency: 0.05
     # Longest time without progress. (0.5 to 3600 s)
     progress_timeout: 8.0
-    # Age of scan, odometry or pose at which the robot stops. (0.05 to 60 s)
+    # Age of scan or odometry at which the robot stops. (0.05 to 60 s)
     input_timeout: 0.6
     # How long it waits for a silent input before it gives up. (0 to 3600 s)
     input_patience: 2.0
+    # How far ahead it aims, at its speed. (0.1 to 5 s)
+    pure_pursuit.lookahead_time: 0.6
+    # How far ahead it aims when slow. (0.05 to 5 m)
+    pure_pursuit.min_lookahead: 0.1
     # Topics of sensor_msgs/Range readings.
     range_topics: ["range"]
 
@@ -253,6 +259,8 @@
     replan_period: 0.25
     # Longest wait for the planner. (0.1 to 3600 s)
     planning_timeout: 30.0
+    # Recoveries in the order to try them; none gives an order that suits the trouble.
+    recoveries: [""]
     # Recoveries at one place before giving up. (0 to 99)
     max_recoveries: 6
     # Turns to a much longer route at one place. (0 to 1000)
@@ -261,6 +269,8 @@
     wait_time: 6.0
     # Length of the backing recovery. (0 to 5 m)
     backup_distance: 0.3
+    # Turn of the spinning recovery. (-6.3 to 6.3 rad)
+    spin_angle: 1.57
     # End the mission at the first missed goal.
     stop_on_failure: false
     # Energy when full (1 Wh is 3600 J); 0: no budget. (0 to 1e+12 J)

@@ -15,8 +15,8 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from spherobot_bringup import graph, launching
-from spherobot_bringup.gazebo import GazeboSetup, gazebo_setup
+from spherobot_bringup.launch import graph, launch_actions
+from spherobot_bringup.launch.gazebo import GazeboSetup, gazebo_setup
 from spherobot_planners.errors import InputError
 
 ARGUMENTS = {
@@ -26,11 +26,11 @@ ARGUMENTS = {
 }
 
 
-def actions(arguments: launching.Arguments) -> list[Any]:
+def actions(arguments: launch_actions.Arguments) -> list[Any]:
     for package in ("ros_gz_sim", "ros_gz_bridge", "robot_state_publisher"):
         require(package)
     setup = gazebo_setup(
-        Path(launching.shared_file("resource")),
+        Path(launch_actions.shared_file("resource")),
         arguments.file("scenario"),
         profile=arguments.text("profile"),
         **arguments.common(),
@@ -42,8 +42,8 @@ def actions(arguments: launching.Arguments) -> list[Any]:
         gazebo(setup.world, arguments.flag("headless")),
         *robot(setup, namespace),
         *command_path(setup, namespace),
-        *launching.node_actions(setup.navigation),
-        *launching.rviz_actions(arguments),
+        *launch_actions.node_actions(setup.navigation),
+        *launch_actions.rviz_actions(arguments),
     ]
 
 
@@ -94,10 +94,12 @@ def command_path(setup: GazeboSetup, namespace: str) -> list[Any]:
         package="ros_gz_bridge",
         executable="parameter_bridge",
         namespace=namespace,
-        parameters=[{"config_file": launching.shared_file("resource", "gazebo", "bridge.yaml")}],
+        parameters=[
+            {"config_file": launch_actions.shared_file("resource", "gazebo", "bridge.yaml")}
+        ],
         output="screen",
     )
-    nodes = [bridge, *launching.node_actions([setup.driver])]
+    nodes = [bridge, *launch_actions.node_actions([setup.driver])]
     guards = [OnProcessExit(target_action=node, on_exit=end_launch) for node in nodes]
     return [*map(RegisterEventHandler, guards), *nodes]
 
@@ -107,4 +109,4 @@ def end_launch(event: Any, context: Any) -> list[Shutdown]:
 
 
 def generate_launch_description() -> LaunchDescription:
-    return launching.describe(actions, ARGUMENTS, simulated=True)
+    return launch_actions.describe(actions, ARGUMENTS, simulated=True)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spherobot_bringup import graph, launching
+from spherobot_bringup.launch import graph, launch_actions
 
 ARGUMENTS = {
     "map": ("", "A map file to load and publish; leave it out if another node publishes the map."),
@@ -10,12 +10,12 @@ ARGUMENTS = {
 }
 
 
-def actions(arguments: launching.Arguments) -> list[Any]:
+def actions(arguments: launch_actions.Arguments) -> list[Any]:
     nodes = graph.navigation(
         map_file=arguments.file("map"), profile=arguments.text("profile"), **arguments.common()
     )
-    return launching.node_actions(nodes) + launching.rviz_actions(arguments)
+    return launch_actions.node_actions(nodes) + launch_actions.rviz_actions(arguments)
 
 
 def generate_launch_description() -> Any:
-    return launching.describe(actions, ARGUMENTS, simulated=False)
+    return launch_actions.describe(actions, ARGUMENTS, simulated=False)

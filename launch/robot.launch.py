@@ -2,17 +2,20 @@
 
 from launch.launch_description import LaunchDescription
 
-from spherobot_bringup import launching
-from spherobot_bringup.robot_launching import robot_actions
+from spherobot_bringup.launch import launch_actions
+from spherobot_bringup.launch.robot_actions import robot_actions
 
 ARGUMENTS = {
-    "params_file": (launching.shared_file("config", "robot.yaml"), "Calibration and parameters."),
+    "params_file": (
+        launch_actions.shared_file("config", "robot.yaml"),
+        "Calibration and parameters.",
+    ),
     "localization": ("", "amcl, slam or odom. The default is amcl, or odom when emulating."),
     "map": ("", "The map file, for amcl and odom."),
     "start": ("", "X,Y,YAW of the robot on that map."),
     "profile": ("", "A robot profile's name or file."),
     "urdf": (
-        launching.shared_file("resource", "urdf", "spherobot.urdf.xacro"),
+        launch_actions.shared_file("resource", "urdf", "spherobot.urdf.xacro"),
         "URDF or xacro file that places the frames laser, imu_link and ultrasonic.",
     ),
     "emulate": ("false", "Run the real firmware and drivers on emulated devices."),
@@ -21,4 +24,4 @@ ARGUMENTS = {
 
 
 def generate_launch_description() -> LaunchDescription:
-    return launching.describe(robot_actions, ARGUMENTS, simulated=False)
+    return launch_actions.describe(robot_actions, ARGUMENTS, simulated=False)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spherobot_bringup import graph, launching
+from spherobot_bringup.launch import graph, launch_actions
 
 ARGUMENTS = {
     "scenario": (str(graph.DEMO_SCENARIO), "The scenario that gives world, robot and start."),
@@ -10,12 +10,14 @@ ARGUMENTS = {
 }
 
 
-def actions(arguments: launching.Arguments) -> list[Any]:
+def actions(arguments: launch_actions.Arguments) -> list[Any]:
     nodes = graph.simulation(
         arguments.file("scenario"), speed=arguments.number("speed"), **arguments.common()
     )
-    return launching.node_actions(nodes) + launching.rviz_actions(arguments, nodes[0].remappings)
+    return launch_actions.node_actions(nodes) + launch_actions.rviz_actions(
+        arguments, nodes[0].remappings
+    )
 
 
 def generate_launch_description() -> Any:
-    return launching.describe(actions, ARGUMENTS, simulated=True)
+    return launch_actions.describe(actions, ARGUMENTS, simulated=True)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spherobot_bringup import graph, launching, terrain_graph
+from spherobot_bringup.launch import graph, launch_actions, terrain_graph
 
 ARGUMENTS = {
     "scenario": (str(terrain_graph.HILLS), "The scenario to simulate, if no terrain is given."),
@@ -15,7 +15,7 @@ ARGUMENTS = {
 }
 
 
-def actions(arguments: launching.Arguments) -> list[Any]:
+def actions(arguments: launch_actions.Arguments) -> list[Any]:
     terrain = arguments.file("terrain")
     arguments = arguments.with_default("use_sim_time", str(not terrain))
     if terrain:
@@ -30,8 +30,10 @@ def actions(arguments: launching.Arguments) -> list[Any]:
         nodes = graph.simulation(
             arguments.file("scenario"), speed=arguments.number("speed"), **arguments.common()
         )
-    return launching.node_actions(nodes) + launching.rviz_actions(arguments, nodes[0].remappings)
+    return launch_actions.node_actions(nodes) + launch_actions.rviz_actions(
+        arguments, nodes[0].remappings
+    )
 
 
 def generate_launch_description() -> Any:
-    return launching.describe(actions, ARGUMENTS, simulated=True)
+    return launch_actions.describe(actions, ARGUMENTS, simulated=True)

@@ -1,5 +1,5 @@
 import sys
 
-from spherobot_bringup.cli import main
+from spherobot_bringup.cli.main import main
 
 sys.exit(main())

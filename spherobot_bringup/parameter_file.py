@@ -3,15 +3,18 @@
 import json
 import math
 from collections.abc import Iterator
+from typing import Any
 
+from spherobot_planners.control.registry import CONTROLLERS
 from spherobot_planners.control.settings import ControllerSettings
 from spherobot_planners.mission.settings import MissionSettings
 from spherobot_planners.nodes import settings as nodes
+from spherobot_planners.plugins import Registry
 from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.search.planner import PlannerSettings
-from spherobot_planners.search.registry import BUILT_IN, planner_class
+from spherobot_planners.search.registry import PLANNERS
 from spherobot_planners.settings import Definition, Settings
-from spherobot_planners.tour.budget import BatterySettings
+from spherobot_planners.tour.budget import BudgetSettings
 from spherobot_planners.world.grid import MapSettings
 
 _HEADING = """\
@@ -24,16 +27,17 @@ _INDENT = "    "
 
 def parameter_file() -> str:
     shared = (nodes.NodeSettings, nodes.PatienceSettings, nodes.WiringSettings, MapSettings)
-    planners = [
-        parameter_entry(f"{name}.{key}", definition)
-        for name in sorted(BUILT_IN)
-        for key, definition in planner_class(name).settings_class.definitions().items()
-        if key not in PlannerSettings.definitions()
+    planners = _plugin_entries(PLANNERS, PlannerSettings)
+    controllers = _plugin_entries(CONTROLLERS, ControllerSettings)
+    control = [
+        parameter_entry(key, definition)
+        for key, definition in ControllerSettings.definitions().items()
+        if key not in nodes.NOT_CONTROLLER_PARAMETERS
     ]
     robot = [parameter_entry(f"# robot.{key}", d) for key, d in RobotProfile.definitions().items()]
     battery = [
         parameter_entry(f"battery.{k}", d)
-        for k, d in BatterySettings.definitions().items()
+        for k, d in BudgetSettings.definitions().items()
         if k != "charge"
     ]
     topics, about_topics = nodes.RANGE_TOPICS
@@ -41,12 +45,26 @@ def parameter_file() -> str:
     sections = {
         "/**": [*_entries(*shared, nodes.TerrainSource, nodes.ProfileChoice), *robot],
         "/**/planner_server": [*_entries(nodes.MapSource, nodes.PlanningSettings), *planners],
-        "/**/controller_server": [*_entries(ControllerSettings), ranges],
+        "/**/controller_server": [
+            *_entries(nodes.ControllerChoice),
+            *control,
+            *controllers,
+            ranges,
+        ],
         "/**/bt_navigator": [*_entries(nodes.NavigatorSettings, MissionSettings), *battery],
     }
     return _HEADING + "".join(
         f"\n{node}:\n  ros__parameters:\n{''.join(entries)}" for node, entries in sections.items()
     )
+
+
+def _plugin_entries(plugins: Registry[Any], common: type[Settings]) -> list[str]:
+    return [
+        parameter_entry(f"{name}.{key}", definition)
+        for name in sorted(plugins.built_in)
+        for key, definition in plugins[name].settings_class.definitions().items()
+        if key not in common.definitions()
+    ]
 
 
 def _entries(*groups: type[Settings]) -> Iterator[str]:
@@ -58,7 +76,8 @@ def parameter_entry(name: str, definition: Definition) -> str:
     if math.isfinite(definition.low) and math.isfinite(definition.high):
         limits = f"{definition.low:.10g} to {definition.high:.10g} {definition.unit}".rstrip()
     about = f"{definition.description} ({limits})" if limits else definition.description
-    return f"{_INDENT}# {about}\n{_INDENT}{name}: {json.dumps(definition.default)}\n"
+    value = [""] if definition.default == () else definition.default  # ROS has no empty list
+    return f"{_INDENT}# {about}\n{_INDENT}{name}: {json.dumps(value)}\n"
 
 
 if __name__ == "__main__":

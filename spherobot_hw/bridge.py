@@ -5,18 +5,18 @@ import math
 import threading
 from typing import Any, NamedTuple
 
-from spherobot_hw.battery import Battery
-from spherobot_hw.board import BoardReading, MotorBoard, Setpoint
+from spherobot_hw.board.battery import Battery
+from spherobot_hw.board.emergency_stop import EmergencyStop
+from spherobot_hw.board.motor_board import BoardReading, MotorBoard, Setpoint
 from spherobot_hw.config import HardwareConfig
-from spherobot_hw.deskew import Deskewer
 from spherobot_hw.device import Device
-from spherobot_hw.drive import Drive
-from spherobot_hw.emergency_stop import EmergencyStop
-from spherobot_hw.imu import ImuReading, OpenBus, make_imu, open_i2c
-from spherobot_hw.odometry import Motion, Odometry
+from spherobot_hw.drive.command import CommandRamp
+from spherobot_hw.drive.odometry import Motion, Odometry
+from spherobot_hw.imu.chips import ImuReading, OpenBus, make_imu, open_i2c
+from spherobot_hw.lidar.deskew import Deskewer
+from spherobot_hw.lidar.rplidar import Rplidar
+from spherobot_hw.lidar.scans import Scan
 from spherobot_hw.protocol import Halt
-from spherobot_hw.rplidar import Rplidar
-from spherobot_hw.scans import Scan
 from spherobot_planners.control.state import Velocity
 from spherobot_planners.errors import DeviceError
 
@@ -58,7 +58,7 @@ class Bridge:
         self.odometry = Odometry(config)
         self.battery = Battery(config.battery)
         self.emergency_stop = EmergencyStop()
-        self._drive = Drive(config)
+        self._drive = CommandRamp(config)
         self._unanswered_pings = 0
         self._heard: dict[Device[Any], float] = {}
         self._lock = threading.Lock()

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from spherobot_hw.board import BoardReading, Setpoint
+from spherobot_hw.board.motor_board import BoardReading, Setpoint
 from spherobot_hw.bridge import Bridge, Level, Status
 from spherobot_hw.device import Device
-from spherobot_hw.imu import GRAVITY, ImuReading
+from spherobot_hw.imu.chips import GRAVITY, ImuReading
+from spherobot_hw.lidar.scans import Scan
 from spherobot_hw.protocol import Halt, Request
-from spherobot_hw.scans import Scan
 
 Tick = Callable[[], float]
 """Waits about 20 ms and returns the time."""

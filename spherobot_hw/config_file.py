@@ -6,21 +6,21 @@ from collections.abc import Iterator
 
 from spherobot_hw.config import HardwareConfig
 from spherobot_planners.errors import InputError
+from spherobot_planners.files.document_value import DocumentValue
 from spherobot_planners.files.documents import read_document
-from spherobot_planners.files.node import Node
 from spherobot_planners.files.text import FilePath
-from spherobot_planners.robot.profile_file import load_profile
+from spherobot_planners.formats.profile import load_profile
 from spherobot_planners.settings import unknown_name
-from spherobot_planners.tour.budget import BatterySettings
+from spherobot_planners.tour.budget import BudgetSettings
 
 NODE_NAME = "bridge"
 _PARAMETERS = "ros__parameters"
-_NAVIGATORS = {f"battery.{key}" for key in BatterySettings.definitions()}
+_NAVIGATORS = {f"battery.{key}" for key in BudgetSettings.definitions()}
 
 
 def load_config(path: FilePath = "", profile: str = "", namespace: str = "") -> HardwareConfig:
     """What the bridge would get. `profile` replaces the file's own; `robot.*` applies on top."""
-    values: dict[str, Node] = {}
+    values: dict[str, DocumentValue] = {}
     if path:
         node_name = "/".join(["", *filter(None, namespace.split("/")), NODE_NAME])
         for pattern, section in _sections(read_document(path), ""):
@@ -47,7 +47,7 @@ def load_config(path: FilePath = "", profile: str = "", namespace: str = "") -> 
         raise InputError(f"{path or profile}: {error}") from None
 
 
-def _sections(node: Node, pattern: str) -> Iterator[tuple[str, Node]]:
+def _sections(node: DocumentValue, pattern: str) -> Iterator[tuple[str, DocumentValue]]:
     for key, child in node.entries().items():
         if key == _PARAMETERS and pattern:
             yield pattern, child
@@ -63,7 +63,7 @@ def _matches(pattern: str, node_name: str) -> bool:
     return re.fullmatch("".join(parts), node_name) is not None
 
 
-def _flattened(node: Node, prefix: str) -> Iterator[tuple[str, Node]]:
+def _flattened(node: DocumentValue, prefix: str) -> Iterator[tuple[str, DocumentValue]]:
     for key, child in node.entries().items():
         if child.is_mapping:
             yield from _flattened(child, f"{prefix}{key}.")

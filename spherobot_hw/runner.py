@@ -8,9 +8,9 @@ from typing import Any
 
 from spherobot_hw.bridge import Bridge, Echo
 from spherobot_hw.device import Device
-from spherobot_hw.imu import ImuReading
-from spherobot_hw.odometry import Motion
-from spherobot_hw.scans import Scan
+from spherobot_hw.drive.odometry import Motion
+from spherobot_hw.imu.chips import ImuReading
+from spherobot_hw.lidar.scans import Scan
 
 Output = Motion | Echo | Scan | ImuReading
 

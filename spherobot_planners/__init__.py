@@ -8,8 +8,13 @@ from typing import Any
 __path__ = extend_path(__path__, __name__)
 
 _HOMES = {
-    "load_map": "world.map_file",
-    "load_terrain": "world.terrain_file",
+    "Navigator": "navigator",
+    "Controller": "control.controller",
+    "ControllerSettings": "control.settings",
+    "Recovery": "mission.recoveries.recovery",
+    "OccupancyGrid": "world.grid",
+    "load_map": "formats.ros_map",
+    "load_terrain": "formats.terrain",
     "make_planner": "search.registry",
     "order_goals": "tour.ordering",
     "SpherobotError": "errors",

@@ -13,6 +13,10 @@ class UnknownPlanner(InputError):
     """No planner is registered under the id."""
 
 
+class UnknownController(InputError):
+    """No controller is registered under the id."""
+
+
 class InvalidPath(InputError):
     """A path to follow is empty or not finite."""
 
@@ -47,8 +51,6 @@ class NoPath(PlanningError):
 
 class Obstructed(NoPath):
     """The map has a way, but something that the robot has sensed blocks it for now."""
-
-    PREFIX = "blocked by something that is not on the map"
 
 
 class StartOnNoData(StartOccupied):

@@ -12,7 +12,8 @@ from typing import Any, TypeVar
 
 from spherobot_planners.errors import InputError
 
-T = TypeVar("T", bool, int, float, str)
+Value = bool | int | float | str | tuple[str, ...]
+T = TypeVar("T", bool, int, float, str, tuple[str, ...])
 S = TypeVar("S", bound="Settings")
 
 
@@ -20,18 +21,22 @@ S = TypeVar("S", bound="Settings")
 class Definition:
     """One setting. Its type is that of its default; both limits are inclusive."""
 
-    default: bool | int | float | str
+    default: Value
     description: str
     unit: str = ""
     low: float = -math.inf
     high: float = math.inf
     choices: tuple[str, ...] = ()
 
-    def checked(self, name: str, value: object) -> bool | int | float | str:
+    def checked(self, name: str, value: object) -> Value:
         if isinstance(self.default, bool):
             if isinstance(value, bool):
                 return value
             raise InputError(f"{name} must be true or false, not {value!r}")
+        if isinstance(self.default, tuple):
+            if isinstance(value, list | tuple) and all(isinstance(item, str) for item in value):
+                return tuple(filter(None, value))  # ROS has no empty list, so [""] stands for one
+            raise InputError(f"{name} must be a list of names, not {value!r}")
         if isinstance(self.default, str):
             if isinstance(value, str) and (not self.choices or value in self.choices):
                 return value
@@ -75,6 +80,9 @@ class Settings:
     def definitions(cls) -> dict[str, Definition]:
         fields = dataclasses.fields(cls)
         return {f.name: f.metadata["definition"] for f in fields if "definition" in f.metadata}
+
+    def values(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.definitions()}
 
     def updated(self: S, values: Mapping[str, Any], where: str = "") -> S:
         """A copy with `values` applied. `where` names their source in any message."""

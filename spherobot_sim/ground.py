@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spherobot_planners.search.ground_planner import GroundSettings
+from spherobot_planners.search.terrain.planner import GroundSettings
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.overlay import lay_over
 from spherobot_planners.world.terrain import Terrain
@@ -12,17 +12,11 @@ def terrain_fields(
     terrain: Terrain,
     map: OccupancyGrid | None = None,
     world: OccupancyGrid | None = None,
-    planner_options: dict[str, Any] | None = None,
+    max_slope: float = GroundSettings.max_ground_slope_deg,
 ) -> dict[str, Any]:
     """A `Scenario`'s `terrain`, `map` and `world`. Steep ground and no-data become walls."""
-    max_slope = max_ground_slope(planner_options or {})
     known = terrain if map is None else lay_over(terrain, map)
     true = None if world is None else lay_over(terrain, world).occupancy(max_slope)
     grid = known.occupancy(max_slope)
     grid.settings = map.settings if map else grid.settings  # for whoever reads that map again
     return {"terrain": known, "map": grid, "world": true}
-
-
-def max_ground_slope(planner_options: dict[str, Any]) -> float:
-    options = {k: v for k, v in planner_options.items() if k == "max_ground_slope_deg"}
-    return GroundSettings().updated(options, "planner").max_ground_slope_deg

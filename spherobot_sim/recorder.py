@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from spherobot_planners.arrays import Floats
-from spherobot_planners.control.perception import Perception
 from spherobot_planners.mission.report import Report
+from spherobot_planners.navigator import Navigator
+from spherobot_planners.perception.mover import Mover
 from spherobot_sim.battery import SimulatedBattery
+from spherobot_sim.planar.robot import SimulatedRobot
 from spherobot_sim.result import EnergyUse, RunResult, TimedPath
-from spherobot_sim.robot import SimulatedRobot
 
 _FRAME_PERIOD = 0.2
 _MOST_FRAMES = 3000
@@ -20,11 +21,11 @@ class Recorder:
     def __init__(
         self,
         robot: SimulatedRobot,
-        perception: Perception,
+        navigator: Navigator,
         report: Report,
         battery: SimulatedBattery | None = None,
     ) -> None:
-        self._robot, self._perception, self._report = robot, perception, report
+        self._robot, self._navigator, self._report = robot, navigator, report
         self._battery = battery
         self._used: list[float] = []
         self._states: list[tuple[float, ...]] = []
@@ -33,16 +34,17 @@ class Recorder:
         self._frame_period, self._frame_time = _FRAME_PERIOD, -math.inf
 
     def record(self, time: float) -> None:
-        robot, route, scan = self._robot, self._report.route, self._perception.scan
+        robot, route, navigator = self._robot, self._report.route, self._navigator
         self._states.append((time, *robot.pose, *robot.velocity, robot.clearance))
         if self._battery:
             self._used.append(self._battery.used)
         if route is not None and not (self._plans and self._plans[-1].points is route):
             self._plans.append(TimedPath(time, route))
-        if scan and scan.time - self._frame_time > self._frame_period - 1e-6:
-            self._frame_time = scan.time
-            returns = scan.points[:: math.ceil(len(scan.ranges) / _MOST_POINTS)].copy()
-            tracks, obstacles = self._perception.movers, self._perception.obstacles
+        if time - self._frame_time > self._frame_period - 1e-6:
+            self._frame_time = time
+            returns = navigator.returns[:: math.ceil(robot.lidar.beams / _MOST_POINTS)].copy()
+            tracks = np.reshape(navigator.movers, (-1, len(Mover._fields)))
+            obstacles = navigator.obstacles
             if self._frames and np.array_equal(obstacles, self._frames[-1][1][-1]):
                 obstacles = self._frames[-1][1][-1]
             self._frames.append((time, (returns, robot.world.walkers(time), tracks, obstacles)))

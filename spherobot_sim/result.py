@@ -72,4 +72,4 @@ class RunResult:
     sensed: list[TimedPath] = field(default_factory=list)
     """Sensed static obstacles; each entry holds until the next."""
     energy: EnergyUse | None = None
-    """Only where there is a terrain, a battery budget or `energy_astar`."""
+    """Only where there is a terrain, a battery budget or a planner that weighs energy."""

@@ -1,26 +1,17 @@
-"""Runs a scenario: the robot's own mission and controller, closed round the simulator."""
+"""Runs a scenario: the robot's own navigator, closed round the simulator."""
 
 import math
 from collections.abc import Callable
-from functools import partial
-from typing import Any
 
 from spherobot_planners.arrays import Point
-from spherobot_planners.control.controller import Controller
-from spherobot_planners.control.state import STOP, RobotState
-from spherobot_planners.control.sweep import Sweep
-from spherobot_planners.errors import StartOccupied, StartOutsideMap, TimeLimit
-from spherobot_planners.mission.battery import BatteryGuard
-from spherobot_planners.mission.local_planning import LocalPlanning
-from spherobot_planners.mission.mission import Mission
-from spherobot_planners.mission.report import Order, Request
-from spherobot_planners.mission.router import EXTRA_RADIUS, Router
-from spherobot_planners.robot.energy import energy_model
-from spherobot_planners.search.registry import make_planner, planner_class
+from spherobot_planners.control.state import STOP, Velocity
+from spherobot_planners.errors import StartOccupied, StartOutsideMap
+from spherobot_planners.mission.settings import GoalSettings
+from spherobot_planners.navigator import Navigator
 from spherobot_sim.battery import SimulatedBattery
+from spherobot_sim.planar.robot import RANGE_MIN, SimulatedRobot
 from spherobot_sim.recorder import Recorder
 from spherobot_sim.result import RunResult
-from spherobot_sim.robot import RANGE_MIN, SimulatedRobot
 from spherobot_sim.scenario import Scenario
 from spherobot_sim.world import TrueWorld
 
@@ -29,25 +20,14 @@ Progress = Callable[[float, int], None]
 
 
 class Simulation:
-    """Navigation gets the map, the pose, the velocity and the scans, and nothing else."""
+    """A client of `Navigator`, which gets the map and the robot's readings and nothing else."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
-        world = TrueWorld(scenario.world or scenario.map, scenario.movers)
-        self.robot = SimulatedRobot(
-            world, scenario.robot, scenario.lidar, scenario.start, scenario.run.seed
-        )
-        self.controller = Controller(scenario.robot, scenario.controller)
-        self.controller.perception.set_map(scenario.map)
-        ground = (scenario.terrain or scenario.map).copy()
-        self.router = Router(make_planner(scenario.planner, ground, **_planner_options(scenario)))
-        planning = LocalPlanning(self.router)
-        self.battery = self._guard = None
-        if scenario.reckons_energy:
-            fit, model = partial(planning.fit, scenario.robot), energy_model(scenario.robot)
-            self._guard = BatteryGuard(fit, model, scenario.terrain, scenario.battery)
-            self.battery = SimulatedBattery(scenario, self.robot)
-        self.mission = Mission(planning, self.controller, scenario.mission, self._guard)
+        self.robot = make_robot(scenario)
+        world = scenario.terrain or scenario.map
+        self.navigator = Navigator(world, seed=scenario.run.seed, _config=scenario)
+        has_battery = scenario.reckons_energy(scenario.terrain)
+        self.battery = SimulatedBattery(scenario, self.robot) if has_battery else None
         self.command = STOP
         self._period = 1 / scenario.controller.frequency
         self._steps = self._scans = 0
@@ -57,17 +37,22 @@ class Simulation:
         return self._steps * self._period
 
     def decide(self) -> None:
-        robot, time = self.robot, self.time
+        robot, navigator, time = self.robot, self.navigator, self.time
+        navigator.set_odometry(time, *robot.pose, *robot.velocity)
+        navigator.set_pose(time, *robot.pose)
         if time * robot.lidar.rate >= self._scans - 1e-6:
             self._scans = math.floor(time * robot.lidar.rate + 1e-6) + 1
-            self.controller.perception.observe(self._sweep())
-            self.router.obstacles = self.controller.perception.obstacles
-        if self.battery and self._guard:
-            self._guard.measure(time, self.battery.charge)
-        self.mission.step(time, robot.pose)
-        self.command = self.controller.step(
-            time, RobotState(robot.pose, robot.velocity, time, time)
-        )
+            navigator.add_scan(
+                time,
+                robot.scan(),
+                angle_min=-math.pi,
+                angle_increment=robot.angle_increment,
+                range_min=RANGE_MIN,
+                range_max=robot.lidar.range_max,
+            )
+        if self.battery:
+            navigator.set_charge(time, self.battery.charge)
+        self.command = Velocity(*navigator.step(time))
 
     def advance(self) -> None:
         self.robot.drive(self.command, self._period)
@@ -75,60 +60,37 @@ class Simulation:
         if self.battery:
             self.battery.update()
 
-    def _sweep(self) -> Sweep:
-        robot = self.robot
-        return Sweep.from_laser(
-            self.time,
-            robot.pose,
-            robot.scan(),
-            angle_min=-math.pi,
-            angle_increment=robot.angle_increment,
-            range_min=RANGE_MIN,
-            range_max=robot.lidar.range_max,
-        )
+
+def make_robot(scenario: Scenario) -> SimulatedRobot:
+    world = TrueWorld(scenario.world or scenario.map, scenario.movers)
+    return SimulatedRobot(world, scenario.robot, scenario.lidar, scenario.start, scenario.run.seed)
 
 
 def run_scenario(scenario: Scenario, progress: Progress | None = None) -> RunResult:
     """Raises a PlanningError if the start is off the map or inside an obstacle."""
     check_start(scenario, scenario.start.point)
     simulation, run = Simulation(scenario), scenario.run
-    order: Order = "best" if run.order == "best" else "given"
-    request = Request(scenario.goals, order, return_to_start=run.return_to_start, seed=run.seed)
-    mission, robot = simulation.mission, simulation.robot
-    report = mission.begin(0.0, request)
-    recorder = Recorder(robot, simulation.controller.perception, report, simulation.battery)
+    navigator, robot = simulation.navigator, simulation.robot
+    keys = {key: getattr(run, key) for key in GoalSettings.definitions()}
+    navigator.start(0.0, scenario.goals, **keys)
+    report = navigator.report
+    assert report is not None
+    recorder = Recorder(robot, navigator, report, simulation.battery)
     while True:
-        time = simulation.time
-        if time >= run.time_limit:
-            mission.abort(time, TimeLimit(f"the time limit of {run.time_limit:g} s ran out"))
         simulation.decide()
-        recorder.record(time)
+        recorder.record(simulation.time)
         if progress:
-            progress(time, len(report.arrivals) + len(report.missed))
-        if not mission.active and robot.velocity == STOP:
+            progress(simulation.time, len(report.arrivals) + len(report.missed))
+        if navigator.status != "running" and robot.velocity == STOP:
             return recorder.result()
         simulation.advance()
-
-
-def _planner_options(scenario: Scenario) -> dict[str, Any]:
-    options: dict[str, Any] = {
-        "robot_radius": scenario.robot.radius + EXTRA_RADIUS,
-        # A moved goal and the robot's own error must together stay within the tolerance.
-        "goal_tolerance": scenario.controller.goal_tolerance / 2,
-    }
-    if "seed" in planner_class(scenario.planner).settings_class.definitions():
-        options["seed"] = scenario.run.seed
-    if scenario.terrain or scenario.planner == "energy_astar":
-        options["robot"] = scenario.robot
-    return options | scenario.planner_options
 
 
 def check_start(scenario: Scenario, start: Point) -> None:
     radius = scenario.robot.radius
     if scenario.terrain and not scenario.map.is_clear(start, radius):
         # The planner's message tells no-data from a cliff.
-        options = _planner_options(scenario)
-        make_planner(scenario.planner, scenario.terrain, **options).plan(start, start)
+        scenario.make_router(scenario.terrain).planner.plan(start, start)
     place = "the start ({:.10g}, {:.10g})".format(*start)
     if not scenario.map.contains([start]).all():
         raise StartOutsideMap(f"{place} is outside the map")

@@ -32,6 +32,7 @@ class Rig(Simulation):
     def __init__(self, start, grid=None, **fields):
         super().__init__(scenario(start, grid=grid, **fields))
         self.profile = fields.get("robot", RobotProfile())
+        self.controller, self.mission = self.navigator._control, self.navigator._mission
         self._log = []
 
     @property

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -10,16 +11,18 @@ ROOT = Path(__file__).parent.parent
 LAYERS = [
     ["spherobot_planners.files"],
     ["spherobot_planners.world", "spherobot_planners.robot"],
+    ["spherobot_planners.formats", "spherobot_planners.perception"],
     ["spherobot_planners.search", "spherobot_planners.control"],
     ["spherobot_planners.tour"],
     ["spherobot_planners.mission"],
-    ["spherobot_planners.nodes"],
+    ["spherobot_planners.config_keys"],
+    ["spherobot_planners.navigator", "spherobot_planners.nodes"],
     ["spherobot_hw"],
     ["spherobot_sim"],
     ["spherobot_bringup"],
 ]
 ROS = re.compile(r"rclpy|tf2_ros|launch(_ros)?$|ament_index_python|\w+_(msgs|srvs|interfaces)$")
-NODE_MODULE = re.compile(r"\.nodes\.|(?<!files)\.node(_\w+)?$|^spherobot_bringup\.\w*launching$")
+NODE_MODULE = re.compile(r"\.nodes\.|\.node$|^spherobot_bringup\.launch\.\w+_actions$")
 
 
 def imports_of(path):
@@ -66,5 +69,16 @@ def test_imports_point_one_way(imports):
 
 def test_only_node_modules_import_ros(imports):
     users = {module for module, name in imports if ROS.match(name.split(".")[0])}
-    assert "spherobot_planners.nodes.navigator" in users
+    assert "spherobot_planners.nodes.navigator.server" in users
     assert sorted(module for module in users if not NODE_MODULE.search(module)) == []
+
+
+def test_no_two_classes_share_a_name():
+    sources = [p for p in ROOT.glob("spherobot_*/**/*") if p.suffix in (".py", ".pyx")]
+    names = Counter(
+        name
+        for path in sources
+        for name in re.findall(r"(?m)^(?:cdef )?class (\w+)", path.read_text())
+    )
+    assert names["Navigator"] == 1
+    assert [name for name, count in names.items() if count > 1] == []

@@ -3,14 +3,15 @@
 import math
 from pathlib import Path
 
+from spherobot_planners.control.registry import CONTROLLERS
 from spherobot_planners.control.settings import ControllerSettings
 from spherobot_planners.mission.settings import MissionSettings
 from spherobot_planners.robot.profile import PROFILES, RobotProfile
 from spherobot_planners.search.planner import PlannerSettings
-from spherobot_planners.search.registry import BUILT_IN, planner_class
-from spherobot_planners.tour.budget import BatterySettings
+from spherobot_planners.search.registry import PLANNERS
+from spherobot_planners.tour.budget import BudgetSettings
 from spherobot_planners.world.grid import MapSettings
-from spherobot_sim.scenario import LidarSettings, RunSettings
+from spherobot_sim.scenario import RunSettings, SimulatedLidarSettings
 
 PAGE = Path(__file__).parent.parent / "docs" / "settings.md"
 EXTENDS = {"regional": "ant_colony"}
@@ -26,6 +27,8 @@ keywords of `make_planner` and `--option NAME=VALUE` on the command line. The RO
 def shown(value):
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, tuple):
+        return ", ".join(value) or "none"
     return value if isinstance(value, str) else f"{value:.10g}"
 
 
@@ -60,9 +63,19 @@ def page():
             f"The defaults are the `wheeled` profile. `pendulum` has {pendulum}.",
         ),
         section("`controller`", ControllerSettings.definitions()),
+        section(
+            "`controller`: `pure_pursuit`",
+            {
+                name: definition
+                for name, definition in CONTROLLERS["pure_pursuit"]
+                .settings_class.definitions()
+                .items()
+                if name not in ControllerSettings.definitions()
+            },
+        ),
         section("`mission`", MissionSettings.definitions()),
-        section("`lidar`", LidarSettings.definitions()),
-        section("`battery`", BatterySettings.definitions()),
+        section("`lidar`", SimulatedLidarSettings.definitions()),
+        section("`battery`", BudgetSettings.definitions()),
         section(
             "`planner`: every planner",
             common,
@@ -70,11 +83,11 @@ def page():
             "the controller's.",
         ),
     ]
-    for planner in sorted(BUILT_IN):
-        definitions = planner_class(planner).settings_class.definitions()
+    for planner in sorted(PLANNERS.built_in):
+        definitions = PLANNERS[planner].settings_class.definitions()
         listed, note = common, ""
         if base := EXTENDS.get(planner):
-            listed = planner_class(base).settings_class.definitions()
+            listed = PLANNERS[base].settings_class.definitions()
             assert listed.keys() <= definitions.keys()
             note = f"It takes all of `{base}`'s settings. These are new, or have another default."
         if own := {name: d for name, d in definitions.items() if listed.get(name) != d}:

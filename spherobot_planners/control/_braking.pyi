@@ -1,6 +1,6 @@
-from spherobot_planners.arrays import Floats
-from spherobot_planners.control._field import ObstacleField
 from spherobot_planners.control.state import Velocity
+from spherobot_planners.perception._field import ObstacleField
+from spherobot_planners.perception.mover import Mover
 from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.world.pose import Pose
 
@@ -11,5 +11,5 @@ def can_stop(
     delay: float,
     field: ObstacleField,
     least_gap: float,
-    movers: Floats,
+    movers: list[Mover],
 ) -> bool: ...

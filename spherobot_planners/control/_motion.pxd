@@ -1,12 +1,16 @@
 """How a robot moves under its limits, shared by the rollouts and the braking check."""
 
 from libc.math cimport copysign, fabs
+from libcpp.vector cimport vector
 
 cdef struct Limits:
     double max_speed, min_speed, max_yaw_rate, min_yaw_rate, max_accel, max_yaw_accel, turning_radius
 
 cdef struct Body:
     double x, y, cos, sin, speed, yaw_rate
+
+cdef struct Track:  # a Mover
+    double x, y, vx, vy, radius, sigma, sigma_rate
 
 cdef struct Arc:
     double ahead, left, cos, sin  # one step's move and turn, in the body's frame
@@ -56,3 +60,11 @@ cdef inline void advance(Body* body, Arc arc) noexcept nogil:
     body.x += cos * arc.ahead - sin * arc.left
     body.y += sin * arc.ahead + cos * arc.left
     body.cos, body.sin = cos * arc.cos - sin * arc.sin, sin * arc.cos + cos * arc.sin
+
+
+cdef inline vector[Track] tracks_of(movers):
+    cdef vector[Track] tracks
+    for mover in movers:
+        x, y, vx, vy, radius, sigma, sigma_rate = mover
+        tracks.push_back(Track(x, y, vx, vy, radius, sigma, sigma_rate))
+    return tracks

@@ -1,14 +1,14 @@
-"""The things that a controller can be asked to do. Each gives one command per step."""
+"""The things that the control loop can be asked to do. Each gives one command per step."""
 
 import math
 from typing import Protocol
 
-from spherobot_planners.control.course import Course
-from spherobot_planners.control.dwa import DynamicWindow
+from spherobot_planners.control.context import ControlContext
+from spherobot_planners.control.controller import Controller
+from spherobot_planners.control.reference_path import ReferencePath
 from spherobot_planners.control.settings import ControllerSettings
-from spherobot_planners.control.situation import Situation
 from spherobot_planners.control.state import STOP, Velocity
-from spherobot_planners.errors import NoProgress, NoValidControl
+from spherobot_planners.errors import ControlError, NoProgress, NoValidControl
 from spherobot_planners.wording import position_text
 from spherobot_planners.world.pose import Pose, wrap_angle
 
@@ -23,7 +23,7 @@ class Task(Protocol):
     def remaining(self) -> float:
         """Metres, or radians for a turn."""
 
-    def command(self, now: Situation) -> Velocity | None:
+    def command(self, now: ControlContext) -> Velocity | None:
         """The next command, or None once done and at rest. Raises a ControlError to give up."""
 
 
@@ -40,7 +40,7 @@ class Turn:
     def remaining(self) -> float:
         return abs(self._left)
 
-    def command(self, now: Situation) -> Velocity | None:
+    def command(self, now: ControlContext) -> Velocity | None:
         robot, tolerance = now.robot, self._settings.yaw_tolerance
         if robot.turning_radius:
             raise NoValidControl("a pendulum sphere cannot turn on the spot")
@@ -58,8 +58,7 @@ class Turn:
             return now.braking_until_at_rest()
         rate = min(robot.max_yaw_rate, math.sqrt(robot.max_yaw_accel * self.remaining))
         rate = max(min(rate, self.remaining / (2.5 * now.delay)), robot.min_yaw_rate)
-        command = now.ramp(Velocity(0.0, math.copysign(rate, self._left)))
-        return command if now.allows(command) else now.braking()
+        return Velocity(0.0, math.copysign(rate, self._left))
 
 
 class Straight:
@@ -72,7 +71,7 @@ class Straight:
         self._deadline = math.inf
         self.remaining = abs(distance)
 
-    def command(self, now: Situation) -> Velocity | None:
+    def command(self, now: ControlContext) -> Velocity | None:
         robot = now.robot
         top = min(self._speed, robot.max_speed if self._distance > 0 else robot.max_reverse_speed)
         if top == 0:
@@ -95,25 +94,24 @@ class Straight:
 
 
 class FollowPath:
-    """Follow a course to its end, then turn to `yaw` if there is one."""
+    """Follow a path to its end, then turn to `yaw` if there is one."""
 
     def __init__(
         self,
-        course: Course,
+        path: ReferencePath,
         yaw: float | None,
-        window: DynamicWindow,
-        settings: ControllerSettings,
+        controller: Controller,
         previous: Task | None,
     ) -> None:
-        self._course, self._yaw = course, yaw
-        self._window, self._settings = window, settings
+        self._path, self._yaw = path, yaw
+        self._controller, self._settings = controller, controller.settings
         self._arrived = False
         self._turn: Turn | None = None
         self._gained = 0.0
         self._gained_at: float | None = None
         self._least_remaining = math.inf
         self._fresh = True
-        if isinstance(previous, FollowPath) and previous.has_goal(course, yaw):
+        if isinstance(previous, FollowPath) and previous.has_goal(path, yaw):
             # A replanned route must restart neither the arrival nor the progress clock.
             self._arrived, self._turn = previous._arrived, previous._turn
             self._gained, self._gained_at = previous._gained, previous._gained_at
@@ -121,13 +119,13 @@ class FollowPath:
 
     @property
     def remaining(self) -> float:
-        return self._course.remaining
+        return self._path.remaining
 
-    def command(self, now: Situation) -> Velocity | None:
-        self._course.follow(now.pose.point, 0.6 + 2 * abs(now.velocity.speed) * now.period)
+    def command(self, now: ControlContext) -> Velocity | None:
+        self._path.follow(now.pose.point, 0.6 + 2 * abs(now.velocity.speed) * now.period)
         return self._drive(now, self._time_without_progress(now))
 
-    def _drive(self, now: Situation, idle: float) -> Velocity | None:
+    def _drive(self, now: ControlContext, idle: float) -> Velocity | None:
         self._arrived = self._has_arrived(now, idle)
         self._fresh = False
         if self._arrived:
@@ -139,14 +137,25 @@ class FollowPath:
                 f"no progress for {idle:.0f} s at {position_text(now.pose.point)}, "
                 f"{self.remaining:.1f} m before the goal"
             )
-        return self._window.choose(now, self._course)
+        return self._steer(now)
 
-    def has_goal(self, course: Course, yaw: float | None) -> bool:
-        near = math.dist(course.end, self._course.end) < self._settings.goal_tolerance
+    def _steer(self, now: ControlContext) -> Velocity:
+        try:
+            command = Velocity(*map(float, self._controller.command(now, self._path)))
+        except ControlError:
+            raise
+        except Exception as error:  # another package's controller must not leave the motors on
+            raise ControlError(f"controller {self._settings.id} broke down: {error!r}") from error
+        if not math.isfinite(sum(command)):
+            raise ControlError(f"controller {self._settings.id} gave a command that is not finite")
+        return command
+
+    def has_goal(self, path: ReferencePath, yaw: float | None) -> bool:
+        near = math.dist(path.end, self._path.end) < self._settings.goal_tolerance
         return near and yaw == self._yaw
 
-    def _time_without_progress(self, now: Situation) -> float:
-        left = self.remaining + math.dist(now.pose.point, self._course.beside())
+    def _time_without_progress(self, now: ControlContext) -> float:
+        left = self.remaining + math.dist(now.pose.point, self._path.beside())
         if left < self._least_remaining:
             self._gained += self._least_remaining - left if self._least_remaining < math.inf else 0
             self._least_remaining = left
@@ -155,10 +164,10 @@ class FollowPath:
             self._gained, self._gained_at = 0.0, now.time
         return now.time - self._gained_at
 
-    def _has_arrived(self, now: Situation, idle: float) -> bool:
+    def _has_arrived(self, now: ControlContext, idle: float) -> bool:
         """Aim well inside the tolerance, and leave again only well outside it."""
         tolerance = self._settings.goal_tolerance
-        distance = math.dist(now.pose.point, self._course.end)
+        distance = math.dist(now.pose.point, self._path.end)
         if self.remaining > 2 * tolerance:
             return False
         if self._arrived:
@@ -170,7 +179,7 @@ class FollowPath:
             return distance + rolls_on < GOAL_TOLERANCE_SHARE * tolerance
         return distance < tolerance / 3 and distance + rolls_on < tolerance
 
-    def _finish(self, now: Situation) -> Velocity | None:
+    def _finish(self, now: ControlContext) -> Velocity | None:
         if self._yaw is None:
             return now.braking_until_at_rest()
         if self._turn is None:

@@ -1,16 +1,16 @@
-"""YAML and JSON files as trees of `Node`. Only the parser runs: a tag builds no object."""
+"""YAML and JSON files as trees of `DocumentValue`. Only the parser runs: a tag builds no object."""
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from spherobot_planners.errors import InputError
+from spherobot_planners.files.document_value import DocumentValue
 from spherobot_planners.files.limits import MAX_DOCUMENT_BYTES, MAX_DOCUMENT_VALUES, MAX_NESTING
-from spherobot_planners.files.node import Node
 from spherobot_planners.files.text import FilePath, read_text, shown, warn
 
 YAML_SUFFIXES = (".yaml", ".yml")
@@ -33,11 +33,11 @@ _TOO_DEEP = f"values are nested deeper than the limit of {MAX_NESTING}"
 _TOO_MANY = f"the file holds more than the limit of {MAX_DOCUMENT_VALUES:,} values"
 
 
-def read_document(path: FilePath) -> Node:
+def read_document(path: FilePath) -> DocumentValue:
     return parse_document(read_text(path, MAX_DOCUMENT_BYTES), path)
 
 
-def parse_document(text: str, path: FilePath) -> Node:
+def parse_document(text: str, path: FilePath) -> DocumentValue:
     """`text`, already decoded, as JSON if it is JSON and otherwise as YAML."""
     file = Path(path)
     if len(text) > MAX_DOCUMENT_BYTES:
@@ -83,7 +83,7 @@ def _single_quoted_path(match: re.Match[str]) -> str:
     return match[0] if is_escaped_letter else f"{match[1]}'{match[2]}'"
 
 
-def _parse_tabbed(text: str, file: Path) -> Node | None:
+def _parse_tabbed(text: str, file: Path) -> DocumentValue | None:
     """YAML forbids indenting by tabs. Accept it unless the width of a tab changes the meaning."""
     readings = []
     for width in (2, 4, 8):
@@ -123,11 +123,11 @@ class _YamlTree:
         self._text = text
         self._file = file
         self._events: Iterator[Any] = yaml.parse(text, _PARSER)
-        self._anchors: dict[str, tuple[Node, int, int]] = {}
+        self._anchors: dict[str, tuple[DocumentValue, int, int]] = {}
         self._values = 0
         self._deepest = 0
 
-    def root(self) -> Node:
+    def root(self) -> DocumentValue:
         documents = (
             self._node(next(self._events), "", 0)
             for event in self._events
@@ -141,8 +141,8 @@ class _YamlTree:
             raise InputError(f"{second.place}: a second document begins; remove the --- above it")
         return root
 
-    def _node(self, event: Any, label: str, depth: int) -> Node:
-        node = Node(None, self._file, event.start_mark.line + 1, label)
+    def _node(self, event: Any, label: str, depth: int) -> DocumentValue:
+        node = DocumentValue(None, self._file, event.start_mark.line + 1, label)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
                 raise InputError(f"{node.place}: *{event.anchor} refers to no earlier value")
@@ -165,7 +165,7 @@ class _YamlTree:
         self._deepest = max(self._deepest, deepest_before)
         return node
 
-    def _count(self, node: Node, values: int, depth: int) -> None:
+    def _count(self, node: DocumentValue, values: int, depth: int) -> None:
         self._values += values
         self._deepest = max(self._deepest, depth)
         if depth > MAX_NESTING:
@@ -173,7 +173,7 @@ class _YamlTree:
         if self._values > MAX_DOCUMENT_VALUES:
             raise InputError(f"{node.place}: {_TOO_MANY}, counting what aliases stand for")
 
-    def _fill_list(self, node: Node, start: Any, depth: int) -> None:
+    def _fill_list(self, node: DocumentValue, start: Any, depth: int) -> None:
         node.value = []
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
             node.value.append(self._node(event, f"{node.label}[{len(node.value)}]", depth))
@@ -182,9 +182,9 @@ class _YamlTree:
         if start.flow_style and end - begin < 200:
             node.source = re.sub("#.*", "", self._text[begin:end])
 
-    def _fill_mapping(self, node: Node, depth: int) -> None:
-        own: dict[str, Node] = {}
-        merged: dict[str, Node] = {}
+    def _fill_mapping(self, node: DocumentValue, depth: int) -> None:
+        own: dict[str, DocumentValue] = {}
+        merged: dict[str, DocumentValue] = {}
         while not isinstance(event := next(self._events), yaml.MappingEndEvent):
             key_node = self._node(event, "a key", depth)
             key = event.value if isinstance(event, yaml.ScalarEvent) else key_node.text()
@@ -202,7 +202,7 @@ class _Pairs(list[tuple[str, Any]]):
     """A JSON object, with any repeated keys still in it."""
 
 
-def _parse_json(text: str, file: Path) -> Node:
+def _parse_json(text: str, file: Path) -> DocumentValue:
     try:
         raw = json.loads(
             text, object_pairs_hook=_Pairs, parse_float=str, parse_int=str, parse_constant=str
@@ -212,11 +212,11 @@ def _parse_json(text: str, file: Path) -> Node:
     return _json_node(raw, file, "", 0)
 
 
-def _json_node(raw: Any, file: Path, label: str, depth: int) -> Node:
+def _json_node(raw: Any, file: Path, label: str, depth: int) -> DocumentValue:
     """JSON's parser gives no lines, so the label is the whole way to the value."""
     if depth > MAX_NESTING:
         raise InputError(f"{file}: {_TOO_DEEP}")
-    node = Node(None, file, 0, label)
+    node = DocumentValue(None, file, 0, label)
     if isinstance(raw, _Pairs):
         node.value = {}
         for key, item in raw:
@@ -230,3 +230,19 @@ def _json_node(raw: Any, file: Path, label: str, depth: int) -> Node:
     elif raw is not None:
         node.value = str(raw).lower()
     return node
+
+
+def document_of(value: Any, source: str, label: str, depth: int = 0) -> DocumentValue:
+    """A Python value as a document, so that arguments are read as a file's keys are."""
+    if depth > MAX_NESTING:
+        raise InputError(f"{source}: {label}: {_TOO_DEEP}")
+    content: Any = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(content, Mapping):
+        content = {str(k): document_of(v, source, str(k), depth + 1) for k, v in content.items()}
+    elif isinstance(content, list | tuple):
+        content = [
+            document_of(v, source, f"{label}[{i}]", depth + 1) for i, v in enumerate(content)
+        ]
+    elif content is not None:
+        content = str(content)
+    return DocumentValue(content, Path(source), label=label)

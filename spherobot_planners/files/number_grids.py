@@ -10,8 +10,8 @@ import numpy as np
 
 from spherobot_planners.arrays import Floats
 from spherobot_planners.errors import InputError
+from spherobot_planners.files.document_value import DocumentValue
 from spherobot_planners.files.limits import MAX_CELLS
-from spherobot_planners.files.node import Node
 from spherobot_planners.files.numerals import DecimalMarks, counts_up, looks_numeric
 from spherobot_planners.files.table_layout import SPACES, is_comment
 from spherobot_planners.files.text import FilePath, warn
@@ -23,15 +23,15 @@ _MAX_LINES_ABOVE = 100
 Line = tuple[int, str]
 
 
-def parse_keyed_header(text: str, path: FilePath) -> tuple[Node, int]:
+def parse_keyed_header(text: str, path: FilePath) -> tuple[DocumentValue, int]:
     """The `key value` lines above the numbers, as a mapping, and the line where numbers begin."""
-    entries: dict[str, Node] = {}
+    entries: dict[str, DocumentValue] = {}
     for number, line in islice(_filled_lines(text, 1), _MAX_LINES_ABOVE):
         if _begins_with_value(line):
-            return Node(entries, Path(path)), number
+            return DocumentValue(entries, Path(path)), number
         pair = _KEYED_LINE.fullmatch(line.strip()[:200])
         if pair and (entries or looks_numeric(pair[2])):
-            node = Node(pair[2], Path(path), number, pair[1])
+            node = DocumentValue(pair[2], Path(path), number, pair[1])
             if entries.setdefault(pair[1].lower(), node) is not node:
                 raise node.error("is given twice")
         elif entries:

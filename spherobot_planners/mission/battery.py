@@ -1,22 +1,19 @@
 """Keeping a mission within the battery, before it leaves and all the way."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.errors import BatteryEmpty, StaleInput
 from spherobot_planners.mission.energy_meter import EnergyMeter
-from spherobot_planners.mission.ports import Job
+from spherobot_planners.mission.ports import Job, Planning
 from spherobot_planners.mission.report import Report
 from spherobot_planners.robot.energy import EnergyModel
 from spherobot_planners.search.path import Path
-from spherobot_planners.search.terrain_path import draped
-from spherobot_planners.tour.budget import Allowance, BatterySettings, Errand
+from spherobot_planners.search.terrain.path import draped
+from spherobot_planners.tour.budget import Allowance, BudgetRequest, BudgetSettings
 from spherobot_planners.wording import joules_text
 from spherobot_planners.world.terrain import Terrain
-
-Fitting = Callable[[Errand, float, float], Job[Allowance]]
-"""Starts `fit_to_battery` beside control, with the joules available and the drain."""
 
 CHECK_PERIOD = 1.0
 _READING_LIFE = 10.0  # seconds for which a measured charge counts as fresh
@@ -29,9 +26,14 @@ class BatteryGuard:
     """Tells a `Mission` which goals it can afford. With no capacity it only tells the need."""
 
     def __init__(
-        self, fit: Fitting, model: EnergyModel, terrain: Terrain | None, settings: BatterySettings
+        self,
+        planning: Planning,
+        model: EnergyModel,
+        terrain: Terrain | None,
+        settings: BudgetSettings,
     ) -> None:
-        self._fit, self._model, self._terrain, self._settings = fit, model, terrain, settings
+        self._planning, self._model = planning, model
+        self._terrain, self._settings = terrain, settings
         self._reading, self._reading_time, self._is_new = 0.0, -math.inf, False
         self._job: Job[Allowance] | None = None
         self._allowance: Allowance | None = None
@@ -141,7 +143,7 @@ class BatteryGuard:
         request = self._report.request
         points = [goal.point for goal in request.goals]
         keep_order = request.order != "best"
-        errand = Errand(
+        budget_request = BudgetRequest(
             position,
             self._home,
             points,
@@ -153,7 +155,7 @@ class BatteryGuard:
         )
         available, drain = self._settings.above_reserve(self._charge), self._measured_drain
         self._asked_about, self._asked_drain = goals, drain
-        self._job = self._fit(errand, available, drain)
+        self._job = self._planning.fit(budget_request, available, drain)
 
     def _adopt(self, time: float, allowance: Allowance) -> Allowance:
         report, available = self._report, self._settings.above_reserve(self._charge)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from spherobot_planners.arrays import CancelCheck, Floats, Point
+from spherobot_planners.search.grid.smooth_astar import SmoothAStar
 from spherobot_planners.search.planner import PlannerSettings
-from spherobot_planners.search.smooth_astar import SmoothAStar
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.polyline import distances_along
 

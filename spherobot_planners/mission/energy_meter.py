@@ -4,7 +4,7 @@ import numpy as np
 
 from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.robot.energy import EnergyModel
-from spherobot_planners.search.terrain_path import slopes_and_lengths
+from spherobot_planners.search.terrain.path import slopes_and_lengths
 from spherobot_planners.world.terrain import Terrain
 
 

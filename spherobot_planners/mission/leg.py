@@ -1,15 +1,28 @@
-"""Getting to one goal: plan, follow, replan when blocked, recover, or give up."""
+"""Getting to one goal: plan, follow, replan when blocked, recover, or give up.
+
+    PLANNING ---- a route ----> FOLLOWING ---- arrived ----> done
+      ^  ^                       |     |
+      |  +-- blocked or astray --+     | no progress; or, from PLANNING, no route for now
+      |                                v
+      +--------- finished ------- RECOVERING ---- too often ----> gives up
+
+The planner works beside all three, on one question at a time: `_ask` puts it, and names the
+method that takes the answer.
+"""
 
 import math
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from enum import Enum
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from spherobot_planners.arrays import Floats, Point
-from spherobot_planners.control.course import Course
+from spherobot_planners.control.reference_path import ReferencePath
 from spherobot_planners.errors import (
+    ControlError,
     NoPath,
     NoProgress,
     NoValidControl,
@@ -19,6 +32,8 @@ from spherobot_planners.errors import (
     SpherobotError,
 )
 from spherobot_planners.mission.ports import Driving, Job, Planning, Route
+from spherobot_planners.mission.recoveries.recovery import Recovery
+from spherobot_planners.mission.recoveries.registry import attempts
 from spherobot_planners.mission.report import Report
 from spherobot_planners.mission.settings import MissionSettings
 from spherobot_planners.wording import position_text
@@ -26,11 +41,15 @@ from spherobot_planners.world.pose import Goal
 
 HANDOVER = 1.0
 """Seconds for which the robot keeps to an old route while a new one is planned."""
-_ONE_PLACE = 1.5
-_OFF_ROUTE, _ASTRAY = 0.3, 1.5
+_ONE_PLACE = 1.5  # metres within which troubles count as the same
+_OFF_ROUTE, _ASTRAY = 0.3, 1.5  # metres beside the route
 _HALTED = 0.005  # metres between two checks
 _VIA_REACH = 0.25
 _FIRST_LOOK, _RAREST_LOOK = 1.0, 8.0  # seconds between searches for a shorter route
+
+
+class State(Enum):
+    PLANNING, FOLLOWING, RECOVERING = range(3)
 
 
 class Leg:
@@ -48,18 +67,20 @@ class Leg:
         self._settings, self._report = settings, report
         self.passed = 0
         """How many of the goals are behind the robot."""
-        self._state: Callable[[], None] = self._plan
-        self._time = self._since = self._check_at = self._look_at = self._wait_until = 0.0
+        self._state = State.PLANNING
+        self._time = self._asked_at = self._check_at = self._look_at = self._stuck_at = 0.0
         self._look_period = _FIRST_LOOK
         self._position: Point = (0.0, 0.0)
         self._checked_from = self._position
         self._job: Job[Any] | None = None
         self._on_answer: Callable[[Job[Any]], None] = self._adopt
-        self._course: Course | None = None
+        self._path: ReferencePath | None = None
         self._vias: list[float] = []
-        self._took_shortcut = self._forgot = self._set_out = False
-        self._recoveries: list[Point] = []
-        self._detours: list[Point] = []
+        self._took_shortcut = self._set_out = self._blocked = False
+        self._recovery: Recovery | None = None
+        self._instants_used: set[type[Recovery]] = set()
+        self._stuck_places: list[Point] = []
+        self._detour_places: list[Point] = []
 
     @property
     def done(self) -> bool:
@@ -68,15 +89,20 @@ class Leg:
     @property
     def ahead(self) -> Floats | None:
         """What is left of the route, while there is one."""
-        return self._course.ahead() if self._course else None
+        return self._path.ahead() if self._path else None
 
     def step(self, time: float, position: Point) -> None:
         moved = math.dist(position, self._position)
         self._time, self._position = time, position
-        if self._course:
-            self._keep_up(self._course, moved)
+        if self._path:
+            self._keep_up(self._path, moved)
         try:
-            self._state()
+            if self._state is State.PLANNING:
+                self._await_route()
+            elif self._state is State.FOLLOWING:
+                self._follow()
+            else:
+                self._await_recovery()
             self._collect()
         except (Obstructed, NoProgress, NoValidControl) as trouble:
             self._recover(trouble)
@@ -90,14 +116,16 @@ class Leg:
 
     def _plan(self) -> None:
         self._ask_route(self._adopt)
-        self._state = self._await_route
+        self._state = State.PLANNING
 
     def _await_route(self) -> None:
-        if self._time - self._since > HANDOVER and self._driving.status.active:
+        if self._job is None:
+            self._plan()
+        elif self._time - self._asked_at > HANDOVER and self._driving.status.active:
             self._driving.stop()
 
     def _follow(self) -> None:
-        assert self._course is not None
+        assert self._path is not None
         status = self._driving.status
         if status.error:
             raise status.error
@@ -105,37 +133,36 @@ class Leg:
             self.abandon()
             self.passed = len(self._goals)
         elif self._job is None and self._time >= self._check_at:
-            self._check_at = self._time + self._settings.replan_period
-            aside, ahead = math.dist(self._position, self._course.beside()), self._course.ahead()
-            halted = math.dist(self._position, self._checked_from) < _HALTED
-            self._checked_from = self._position
-            if aside > (_OFF_ROUTE / 3 if halted and self._report.remaining > 1 else _ASTRAY):
-                self._plan()
-            else:
-                # After a swerve or an overshoot, the way back to the route must be clear too.
-                way = np.vstack([self._position, ahead]) if aside > _OFF_ROUTE else ahead
-                self._ask(self._planning.is_clear(way), self._checked)
+            self._check_route(self._path)
 
-    def _wait(self) -> None:
-        if self._time >= self._wait_until:
+    def _check_route(self, path: ReferencePath) -> None:
+        self._check_at = self._time + self._settings.replan_period
+        aside, ahead = math.dist(self._position, path.beside()), path.ahead()
+        halted = math.dist(self._position, self._checked_from) < _HALTED
+        self._checked_from = self._position
+        if aside > (_OFF_ROUTE / 3 if halted and self._report.remaining > 1 else _ASTRAY):
             self._plan()
+        else:
+            # After a swerve or an overshoot, the way back to the route must be clear too.
+            way = np.vstack([self._position, ahead]) if aside > _OFF_ROUTE else ahead
+            self._ask(self._planning.is_clear(way), self._checked)
 
-    def _wait_for_a_way(self) -> None:
-        if self._job is None and self._time >= self._wait_until:
+    def _await_recovery(self) -> None:
+        assert self._recovery is not None
+        if self._job:
+            return
+        with _guarded(type(self._recovery)):
+            finished = self._recovery.is_finished(self._time - self._stuck_at)
+        if finished:
             self._plan()
-        elif self._job is None and self._time >= self._check_at:
+        elif self._blocked and self._recovery.is_interruptible and self._time >= self._check_at:
             self._check_at = self._time + 2 * self._settings.replan_period
             self._ask_route(self._adopt_if_open)
-
-    def _back_up(self) -> None:
-        # Whether there was room or not, the next plan starts from where the robot is.
-        if not self._driving.status.active:
-            self._plan()
 
     # The planner's answers
 
     def _ask(self, job: Job[Any], on_answer: Callable[[Job[Any]], None]) -> None:
-        self._job, self._on_answer, self._since = job, on_answer, self._time
+        self._job, self._on_answer, self._asked_at = job, on_answer, self._time
 
     def _ask_route(self, on_answer: Callable[[Job[Route]], None]) -> None:
         targets = [goal.point for goal in self._goals[self.passed :]]
@@ -146,7 +173,7 @@ class Leg:
             job, self._job = self._job, None
             self._on_answer(job)
         if self._job:
-            check_patience(self._time - self._since, self._settings)
+            check_patience(self._time - self._asked_at, self._settings)
 
     def _checked(self, job: Job[bool]) -> None:
         clear = job.result()
@@ -168,15 +195,15 @@ class Leg:
             route = job.result()
         except PlanningError:
             return  # the present route is still clear
-        if Course(route.points).length < 0.85 * self._report.remaining - 0.5:
+        if ReferencePath(route.points).length < 0.85 * self._report.remaining - 0.5:
             self._took_shortcut = True
             self._report.tell(self._time, "took a shorter route that has opened")
             self._drive(route)
 
     def _adopt(self, job: Job[Route]) -> None:
         route = job.result()
-        if self._course and Course(route.points).length > 1.25 * self._report.remaining + 1.0:
-            if self._count(self._detours) > self._settings.max_detours:
+        if self._path and ReferencePath(route.points).length > 1.25 * self._report.remaining + 1.0:
+            if self._count(self._detour_places) > self._settings.max_detours:
                 place = position_text(self._position)
                 raise NoPath(f"every route from {place} turns out to be blocked")
             self._report.tell(self._time, "the route is blocked; taking a longer one")
@@ -186,25 +213,25 @@ class Leg:
         self._drive(route)
 
     def _drive(self, route: Route) -> None:
-        self._course = course = Course(route.points)
+        self._path = path = ReferencePath(route.points)
         self._vias = []
         for via in self._goals[self.passed : -1]:
-            self._vias.append(course.first_pass(via.point, self._vias[-1] if self._vias else 0.0))
+            self._vias.append(path.first_pass(via.point, self._vias[-1] if self._vias else 0.0))
         self._driving.follow(route.points, self._goals[-1].yaw)
         if not self._set_out:
             for note in route.notes:
                 self._report.tell(self._time, note)
             self._set_out = True
-        self._report.route, self._report.remaining = route.points, course.length
+        self._report.route, self._report.remaining = route.points, path.length
         self._check_at = self._time + self._settings.replan_period
         if self._look_at < math.inf:
             self._look_period, self._look_at = _FIRST_LOOK, self._time + _FIRST_LOOK
-        self._state = self._follow
+        self._state = State.FOLLOWING
 
-    def _keep_up(self, course: Course, moved: float) -> None:
-        course.follow(self._position, 0.6 + 2 * moved)
-        self._report.remaining = course.remaining
-        while self._vias and course.progress >= self._vias[0] - _VIA_REACH:
+    def _keep_up(self, path: ReferencePath, moved: float) -> None:
+        path.follow(self._position, 0.6 + 2 * moved)
+        self._report.remaining = path.remaining
+        while self._vias and path.progress >= self._vias[0] - _VIA_REACH:
             self._vias.pop(0)
             self.passed += 1
 
@@ -213,29 +240,38 @@ class Leg:
     def _recover(self, trouble: SpherobotError) -> None:
         self.abandon()
         self._driving.stop()
-        self._course = self._report.route = None
-        attempt = self._count(self._recoveries)
+        self._path = self._report.route = None
+        attempt = self._count(self._stuck_places)
         if attempt > self._settings.max_recoveries:
             raise trouble
         self._report.recoveries += 1
-        self._wait_until = self._time + self._settings.wait_time
-        obstructed = isinstance(trouble, Obstructed)
-        if attempt == 3 and not self._forgot:
-            # What blocks another way may have gone while out of sight.
-            self._forgot = True
-            self._driving.forget_obstacles()
-        if (attempt == 2 if obstructed else attempt % 2 == 1) and self._settings.backup_distance:
-            self._report.tell(self._time, f"{trouble}; backing up")
-            self._driving.back_up(self._settings.backup_distance)
-            self._state = self._back_up
-        else:
-            self._report.tell(self._time, f"{trouble}; waiting")
-            self._state = self._wait_for_a_way if obstructed else self._wait
+        self._state, self._stuck_at = State.RECOVERING, self._time
+        self._blocked = isinstance(trouble, Obstructed)
+        for kind in next(islice(attempts(self._settings, self._blocked), attempt - 1, None)):
+            if kind in self._instants_used:
+                continue
+            if kind.is_instant:
+                self._instants_used.add(kind)
+            self._report.tell(self._time, f"{trouble}; {kind.doing}")
+            with _guarded(kind):
+                self._recovery = kind(self._driving, self._settings)
+                self._recovery.start()
 
     def _count(self, places: list[Point]) -> int:
         """Add this place to `places`, and say how many of them are about here."""
         places.append(self._position)
         return sum(math.dist(place, self._position) < _ONE_PLACE for place in places)
+
+
+@contextmanager
+def _guarded(kind: type[Recovery]) -> Iterator[None]:
+    """A fault in another package's recovery costs the goal, not the process."""
+    try:
+        yield
+    except SpherobotError:
+        raise
+    except Exception as error:
+        raise ControlError(f"recovery {kind.__name__} broke down: {error!r}") from error
 
 
 def check_patience(waited: float, settings: MissionSettings) -> None:

@@ -7,8 +7,7 @@ from typing import TypeVar
 from spherobot_planners.arrays import CancelCheck, Floats, Point
 from spherobot_planners.mission.ports import Ordering, Route
 from spherobot_planners.mission.router import Router
-from spherobot_planners.robot.profile import RobotProfile
-from spherobot_planners.tour.budget import Allowance, Errand
+from spherobot_planners.tour.budget import Allowance, BudgetRequest
 
 T = TypeVar("T")
 
@@ -32,10 +31,8 @@ class LocalPlanning:
     def is_clear(self, points: Floats) -> Future[bool]:
         return self._start(lambda _: self._router.is_clear(points))
 
-    def fit(
-        self, robot: RobotProfile, errand: Errand, available: float, drain: float
-    ) -> Future[Allowance]:
-        return self._start(lambda cancel: self._router.fit(errand, available, drain, robot, cancel))
+    def fit(self, request: BudgetRequest, available: float, drain: float) -> Future[Allowance]:
+        return self._start(lambda cancel: self._router.fit(request, available, drain, cancel))
 
     def _start(self, work: Callable[[CancelCheck], T]) -> Future[T]:
         # The job stays pending while it runs, so that it can still be cancelled.

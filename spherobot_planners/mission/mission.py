@@ -14,7 +14,8 @@ from spherobot_planners.errors import (
 from spherobot_planners.mission.battery import BatteryGuard
 from spherobot_planners.mission.leg import HANDOVER, Leg, check_patience
 from spherobot_planners.mission.ports import Driving, Job, Ordering, Planning
-from spherobot_planners.mission.report import Miss, Report, Request, Status
+from spherobot_planners.mission.recoveries.registry import check_recoveries
+from spherobot_planners.mission.report import Miss, MissionRequest, Report, Status
 from spherobot_planners.mission.settings import MissionSettings
 from spherobot_planners.tour.budget import Allowance
 from spherobot_planners.world.pose import Goal, Pose
@@ -38,6 +39,7 @@ class Mission:
     ) -> None:
         self._planning, self._driving, self._battery = planning, driving, battery
         self._settings = settings or MissionSettings()
+        check_recoveries(self._settings)
         self._report: Report | None = None
         self._home: Pose | None = None
         self._ordering: Job[Ordering] | None = None
@@ -52,7 +54,7 @@ class Mission:
     def active(self) -> bool:
         return self._report is not None
 
-    def begin(self, time: float, request: Request) -> Report:
+    def begin(self, time: float, request: MissionRequest) -> Report:
         """Take over from any running request, without a stop."""
         self._end(time, "replaced", Cancelled("replaced by a new goal"))
         self._report = report = Report(request)
@@ -63,6 +65,10 @@ class Mission:
         elif not all(math.isfinite(g.x + g.y + (g.yaw or 0.0)) for g in request.goals):
             self.abort(time, InputError("a goal is not a finite position"))
         return report
+
+    def measure_charge(self, time: float, joules: float) -> None:
+        if self._battery:
+            self._battery.measure(time, joules)
 
     def cancel(self, time: float) -> None:
         self._end(time, "cancelled", Cancelled("cancelled"))
@@ -233,6 +239,6 @@ class Mission:
         report.status, report.error = status, error
 
 
-def _legs(request: Request, order: list[int], goes_home: bool) -> list[list[int]]:
+def _legs(request: MissionRequest, order: list[int], goes_home: bool) -> list[list[int]]:
     legs = [order] if request.order == "through" and order else [[goal] for goal in order]
     return [*legs, []] if goes_home else legs

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol, TypeVar
 from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.control.state import DriveStatus
 from spherobot_planners.errors import PlanningError
+from spherobot_planners.tour.budget import Allowance, BudgetRequest
 
 Answer = TypeVar("Answer", covariant=True)
 
@@ -43,9 +44,12 @@ class Planning(Protocol):
 
     def is_clear(self, points: Floats) -> Job[bool]: ...
 
+    def fit(self, request: BudgetRequest, available: float, drain: float) -> Job[Allowance]:
+        """As `fit_to_battery`."""
+
 
 class Driving(Protocol):
-    """A `Controller`, or a link to one. `status` is active as soon as a task has been given."""
+    """A `ControlLoop`, or a link to one. `status` is active as soon as a task has been given."""
 
     @property
     def status(self) -> DriveStatus: ...
@@ -53,6 +57,8 @@ class Driving(Protocol):
     def follow(self, points: Floats, yaw: float | None) -> None: ...
 
     def back_up(self, distance: float) -> None: ...
+
+    def turn(self, angle: float) -> None: ...
 
     def stop(self) -> None: ...
 

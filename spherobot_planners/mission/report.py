@@ -8,14 +8,14 @@ from spherobot_planners.arrays import Floats
 from spherobot_planners.errors import SpherobotError
 from spherobot_planners.world.pose import Goal
 
-Order = Literal["given", "best", "through"]
+GoalOrder = Literal["given", "best", "through"]
 Status = Literal["running", "succeeded", "partial", "failed", "cancelled", "replaced"]
 
 
 @dataclass(frozen=True)
-class Request:
+class MissionRequest:
     goals: Sequence[Goal]
-    order: Order = "given"
+    order: GoalOrder = "given"
     """`through` keeps the given order and stops only at the last goal."""
     keep_last: bool = False
     """In the best order, the last goal stays last."""
@@ -43,7 +43,7 @@ class Miss(NamedTuple):
 class Report:
     """The live record of one request. It no longer changes once `status` is not `running`."""
 
-    request: Request
+    request: MissionRequest
     status: Status = "running"
     error: SpherobotError | None = None
     """What ended the mission early or kept it from home, or else the first miss."""

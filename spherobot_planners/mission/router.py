@@ -10,16 +10,13 @@ from spherobot_planners.errors import Obstructed, PlanningError
 from spherobot_planners.mission.detours import DETOUR_CELL, Detours
 from spherobot_planners.mission.ports import Ordering, Route
 from spherobot_planners.robot.profile import RobotProfile
-from spherobot_planners.search.ground_planner import GroundPlanner, GroundSettings, grid_of
 from spherobot_planners.search.planner import Planner
-from spherobot_planners.tour.budget import Allowance, Errand, fit_to_battery
+from spherobot_planners.search.terrain.planner import GroundPlanner, GroundSettings, grid_of
+from spherobot_planners.tour.budget import Allowance, BudgetRequest, fit_to_battery
 from spherobot_planners.tour.planning import order_tour
 from spherobot_planners.wording import position_text
 from spherobot_planners.world.polyline import last_point
 from spherobot_planners.world.terrain import Terrain
-
-EXTRA_RADIUS = 0.005
-"""Plan with this much more than the body's radius, or the controller could not drive the route."""
 
 _NO_CELLS: Indices = np.empty(0, dtype=np.intp)
 
@@ -30,8 +27,8 @@ class Router:
     `obstacles` may be replaced from any thread; the rest is for one thread at a time.
     """
 
-    def __init__(self, planner: Planner) -> None:
-        self.planner = planner
+    def __init__(self, planner: Planner, robot: RobotProfile) -> None:
+        self.planner, self._robot = planner, robot
         self._grid = grid_of(planner)
         # Marking a whole cell of a coarse terrain for each stone is only the last resort.
         self._is_coarse = (
@@ -59,18 +56,18 @@ class Router:
 
     def fit(
         self,
-        errand: Errand,
+        request: BudgetRequest,
         available: float,
         drain: float,
-        robot: RobotProfile,
         cancel: CancelCheck | None = None,
     ) -> Allowance:
-        """On the map alone, like `order`. `robot` serves a planner that has none of its own."""
+        """On the map alone, like `order`."""
         self._mark(_NO_CELLS)
         planner = self.planner
         if not isinstance(planner, GroundPlanner):
-            planner = GroundPlanner(self._grid, GroundSettings(robot=robot), lambda _: self.planner)
-        return fit_to_battery(planner, errand, available, cancel, drain)
+            settings = GroundSettings(robot=self._robot)
+            planner = GroundPlanner(self._grid, settings, lambda _: self.planner)
+        return fit_to_battery(planner, request, available, cancel, drain)
 
     def route(
         self, start: Point, targets: Sequence[Point], cancel: CancelCheck | None = None
@@ -88,7 +85,8 @@ class Router:
                 raise
         self._mark(_NO_CELLS)
         self._through(start, targets, cancel)
-        raise Obstructed(f"{Obstructed.PREFIX}: no way to {position_text(targets[-1])}")
+        goal = position_text(targets[-1])
+        raise Obstructed(f"blocked by something that is not on the map: no way to {goal}")
 
     def is_clear(self, points: Floats) -> bool:
         robot = points[0, 0], points[0, 1]

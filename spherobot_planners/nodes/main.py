@@ -19,15 +19,15 @@ def planner_server() -> None:
     sys.setswitchinterval(0.0005)
     # A full collection walks every pose of the results that are kept, and holds up all threads.
     gc.set_threshold(*gc.get_threshold()[:2], 200)
-    run("spherobot_planners.nodes.planner_server", "PlannerServer")
+    run("spherobot_planners.nodes.planner.server", "PlannerServer")
 
 
 def controller_server() -> None:
-    run("spherobot_planners.nodes.controller_server", "ControllerServer")
+    run("spherobot_planners.nodes.controller.server", "ControllerServer")
 
 
 def bt_navigator() -> None:
-    run("spherobot_planners.nodes.navigator", "Navigator")
+    run("spherobot_planners.nodes.navigator.server", "NavigatorServer")
 
 
 def run(module: str, class_name: str) -> None:
@@ -63,7 +63,7 @@ def _spin(node_class: Any, signals: list[int]) -> None:
     from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
-    from spherobot_planners.nodes.replies import resend_dropped_replies
+    from spherobot_planners.nodes.common.replies import resend_dropped_replies
 
     try:
         # rclpy's own handlers would close the context before the last command is sent.

@@ -21,7 +21,11 @@ class NodeSettings(Settings):
 @dataclass(frozen=True)
 class PatienceSettings(Settings):
     localization_timeout: float = setting(
-        2.0, "Age of the map-to-odometry transform at which the robot stops.", "s", 0.05, 3600.0
+        ControllerSettings.localization_timeout,
+        "Silence of the localiser at which the robot stops.",
+        "s",
+        0.05,
+        3600.0,
     )
     heartbeat_timeout: float = setting(
         1.5, "Silence after which another navigation node counts as dead.", "s", 0.5, 600.0
@@ -57,6 +61,17 @@ class PlanningSettings(Settings):
         ControllerSettings.goal_tolerance / 2, "How far a blocked goal may be moved.", "m", 0, 100
     )
     path_spacing: float = setting(0.05, "Distance between a path's poses.", "m", 0.01, 100.0)
+
+
+@dataclass(frozen=True)
+class ControllerChoice(Settings):
+    default_controller: str = setting(
+        ControllerSettings.id, "The controller behind `FollowPath` and no id."
+    )
+
+
+NOT_CONTROLLER_PARAMETERS = ("id", "localization_timeout")
+"""Controller settings that stand elsewhere: in `ControllerChoice` and `PatienceSettings`."""
 
 
 @dataclass(frozen=True)

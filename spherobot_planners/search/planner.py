@@ -27,6 +27,8 @@ class Planner(ABC):
     """Plans on one world. A planner is made as `PlannerClass(world, settings)`."""
 
     settings_class: ClassVar[type[PlannerSettings]] = PlannerSettings
+    weighs_energy: ClassVar[bool] = False
+    """Whether it chooses routes by their energy. It then takes a `robot`, even on a plain map."""
 
     def __init__(self, world: Any, settings: PlannerSettings | None = None) -> None:
         self.world = world

@@ -3,7 +3,7 @@ from numpy.typing import NDArray
 
 from spherobot_planners.arrays import Floats
 
-class Colony:
+class TourColony:
     def __init__(
         self,
         costs: NDArray[np.int64],

@@ -27,8 +27,8 @@ cdef int MOST_NEW_LINKS = 8
 
 
 @cython.final
-cdef class Colony:
-    """Takes the fields of `Links`, and a seed."""
+cdef class TourColony:
+    """Takes the fields of `TourLinks`, and a seed."""
 
     cdef int size, width
     cdef Generator generator

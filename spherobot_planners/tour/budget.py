@@ -9,7 +9,7 @@ import numpy as np
 
 from spherobot_planners.arrays import CancelCheck, Floats, Point
 from spherobot_planners.errors import BeyondBattery, PlanningError
-from spherobot_planners.search.ground_planner import GroundPlanner
+from spherobot_planners.search.terrain.planner import GroundPlanner
 from spherobot_planners.settings import Settings, setting
 from spherobot_planners.tour.ordering import check_goal_count
 from spherobot_planners.tour.planning import Missed, Tour, plan_tour
@@ -19,7 +19,7 @@ from spherobot_planners.world.polyline import last_point
 
 
 @dataclass(frozen=True)
-class BatterySettings(Settings):
+class BudgetSettings(Settings):
     capacity: float = setting(0.0, "Energy when full (1 Wh is 3600 J); 0: no budget.", "J", 0, 1e12)
     charge: float = setting(1.0, "Share of the capacity that it holds at first.", "", 0, 1)
     reserve: float = setting(0.1, "Share of the capacity that no plan may use.", "", 0, 1)
@@ -36,7 +36,7 @@ class BatterySettings(Settings):
         return max((self.held if joules is None else joules) - self.reserve * self.capacity, 0.0)
 
 
-class Errand(NamedTuple):
+class BudgetRequest(NamedTuple):
     """Visit `goals[i]` for each i in `order` from `start`; if `closed`, end at `home`."""
 
     start: Point
@@ -51,14 +51,14 @@ class Errand(NamedTuple):
 
 
 class Allowance(NamedTuple):
-    """What can be done of an errand. All energies are joules."""
+    """What can be done of a request. All energies are joules."""
 
     asked: float
-    """What the errand takes as it was asked."""
+    """What the request takes as it was asked."""
     legs: dict[int, float]
     """The goals to visit, in order, each with what the way to it takes."""
     way_home: float | None
-    """None if the errand ends at its last goal."""
+    """None if the request ends at its last goal."""
     left_out: Missed
 
     @property
@@ -68,24 +68,24 @@ class Allowance(NamedTuple):
 
 def fit_to_battery(
     planner: GroundPlanner,
-    errand: Errand,
+    request: BudgetRequest,
     available: float,
     cancel: CancelCheck | None = None,
     drain: float = 1.0,
 ) -> Allowance:
-    """The errand as asked if it fits; otherwise as many goals as still allow the way home.
+    """The request as asked if it fits; otherwise as many goals as still allow the way home.
 
     The robot is taken to use `drain` times what its model says.
     """
-    asked, unreachable = _as_asked(planner, errand, drain, cancel)
+    asked, unreachable = _as_asked(planner, request, drain, cancel)
     if asked.energy <= available:
         return asked
-    order = [goal for goal in errand.order if goal not in unreachable]
-    energies = drain * _energies(planner, errand, order, cancel)
-    stops, closed = _choose(energies, errand, available, cancel)
+    order = [goal for goal in request.order if goal not in unreachable]
+    energies = drain * _energies(planner, request, order, cancel)
+    stops, closed = _choose(energies, request, available, cancel)
     legs = energies[[0, *stops], [*stops, 0]].tolist()
     left_out = {
-        goal: _beyond(errand.goals[goal], energies[0, stop] + energies[stop, 0], available)
+        goal: _beyond(request.goals[goal], energies[0, stop] + energies[stop, 0], available)
         for stop, goal in enumerate(order, 1)
         if stop not in stops
     }
@@ -94,14 +94,14 @@ def fit_to_battery(
 
 
 def tour_within_battery(
-    planner: GroundPlanner, tour: Tour, errand: Errand, available: float
+    planner: GroundPlanner, tour: Tour, request: BudgetRequest, available: float
 ) -> tuple[Tour, Allowance]:
-    """`tour`, which is the errand as asked, cut down until it fits."""
-    allowance = fit_to_battery(planner, errand, available)
+    """`tour`, which is the request as asked, cut down until it fits."""
+    allowance = fit_to_battery(planner, request, available)
     order, closed = list(allowance.legs), allowance.way_home is not None
-    if (order, closed) == (tour.order, errand.closed):
+    if (order, closed) == (tour.order, request.closed):
         return tour, allowance
-    goals = [errand.goals[goal] for goal in order]
+    goals = [request.goals[goal] for goal in order]
     legs = plan_tour(planner, tour.start, goals, closed=closed, keep_order=True).legs
     return Tour(tour.start, order, legs, tour.missed | allowance.left_out), allowance
 
@@ -113,24 +113,24 @@ def leg_energy(planner: GroundPlanner, points: Floats) -> float:
 
 
 def _as_asked(
-    planner: GroundPlanner, errand: Errand, drain: float, cancel: CancelCheck | None
+    planner: GroundPlanner, request: BudgetRequest, drain: float, cancel: CancelCheck | None
 ) -> tuple[Allowance, Missed]:
-    legs, here = dict.fromkeys(errand.order, 0.0), errand.start
+    legs, here = dict.fromkeys(request.order, 0.0), request.start
     unreachable: Missed = {}
-    for goal in errand.order:
+    for goal in request.order:
         try:
-            path = planner.plan(here, errand.goals[goal], cancel)
+            path = planner.plan(here, request.goals[goal], cancel)
         except PlanningError as error:
             unreachable[goal] = error
             continue
         legs[goal] = drain * max(
-            leg_energy(planner, path.points), errand.first_leg * (goal == errand.order[0])
+            leg_energy(planner, path.points), request.first_leg * (goal == request.order[0])
         )
         here = last_point(path.points)
     total, way_home = sum(legs.values()), None
-    if errand.closed:
+    if request.closed:
         try:
-            way_home = drain * leg_energy(planner, planner.plan(here, errand.home, cancel).points)
+            way_home = drain * leg_energy(planner, planner.plan(here, request.home, cancel).points)
             total += way_home
         except PlanningError:
             way_home = math.inf
@@ -138,34 +138,36 @@ def _as_asked(
 
 
 def _energies(
-    planner: GroundPlanner, errand: Errand, order: list[int], cancel: CancelCheck | None
+    planner: GroundPlanner, request: BudgetRequest, order: list[int], cancel: CancelCheck | None
 ) -> Floats:
     """From the start (row 0) and each goal, to home (column 0) and each goal."""
     check_goal_count(len(order))
-    table = planner.energies([errand.start, *(errand.goals[i] for i in order), errand.home], cancel)
+    table = planner.energies(
+        [request.start, *(request.goals[i] for i in order), request.home], cancel
+    )
     table[table > 0] += planner.model.stop_energy
     table[:, 0] = table[:, -1]
     table = table[:-1, :-1]
-    if order and order[0] == errand.order[0]:
-        table[0, 1] = max(table[0, 1], errand.first_leg)
-    if errand.keep_last and order and order[-1] == len(errand.goals) - 1:
+    if order and order[0] == request.order[0]:
+        table[0, 1] = max(table[0, 1], request.first_leg)
+    if request.keep_last and order and order[-1] == len(request.goals) - 1:
         table[-1, 1:-1] = np.inf
     return table
 
 
 def _choose(
-    energies: Floats, errand: Errand, available: float, cancel: CancelCheck | None
+    energies: Floats, request: BudgetRequest, available: float, cancel: CancelCheck | None
 ) -> tuple[list[int], bool]:
     """The stops to make, and whether to go home after them."""
     one_way = []
-    if not errand.closed:
+    if not request.closed:
         free_end = np.column_stack([np.zeros(len(energies)), energies[:, 1:]])
-        one_way = most_stops(free_end, available, errand.keep_order, cancel)
+        one_way = most_stops(free_end, available, request.keep_order, cancel)
         if len(one_way) == len(energies) - 1:
             return one_way, False
-    stops = most_stops(energies, available, errand.keep_order, cancel)
-    if not stops and not errand.closed:
-        # Past the point of no return, the end of a one-way errand is nearer than home.
+    stops = most_stops(energies, available, request.keep_order, cancel)
+    if not stops and not request.closed:
+        # Past the point of no return, the end of a one-way mission is nearer than home.
         every = list(range(1, len(energies)))
         if energies[[0, *every[:-1]], every].sum() < energies[0, 0]:
             return every, False

@@ -14,7 +14,7 @@ NEIGHBOURS = 10
 FEW_STOPS = 20
 
 
-class Links(NamedTuple):
+class TourLinks(NamedTuple):
     """`costs` and `neighbours` each hold two tables: as given, and with every link reversed."""
 
     costs: Whole
@@ -23,7 +23,7 @@ class Links(NamedTuple):
     one_way: bool  # the way back along a cheap link is rarely cheap
 
 
-def prepare_links(matrix: Floats) -> Links:
+def prepare_links(matrix: Floats) -> TourLinks:
     costs, one_way = _whole_costs(matrix), False
     # Stop 0 is left out of the test, because the free return of an open tour is no asymmetry.
     if len(costs) > FEW_STOPS and not np.allclose(matrix[1:, 1:], matrix[1:, 1:].T, rtol=0.05):
@@ -36,7 +36,9 @@ def prepare_links(matrix: Floats) -> Links:
     neighbours = np.array([_neighbours(table, bottlenecks) for table in both], dtype=np.intc)
     near = np.take_along_axis(costs, neighbours[0], axis=1).astype(np.float64)
     near -= near[:, :1]
-    return Links(both, neighbours, 1 / (near + near.mean(axis=1, keepdims=True) + 1) ** 2, one_way)
+    return TourLinks(
+        both, neighbours, 1 / (near + near.mean(axis=1, keepdims=True) + 1) ** 2, one_way
+    )
 
 
 def _whole_costs(costs: Floats) -> Whole:
@@ -56,7 +58,7 @@ def _assignment_reduced(costs: Whole) -> tuple[Whole, NDArray[np.intp]]:
     With the prices of the cheapest assignment, links that good rounds use come near zero.
     Also gives the stop that follows each in that assignment.
     """
-    from spherobot_planners.assignment import linear_sum_assignment
+    from spherobot_planners.perception.tracking.assignment import linear_sum_assignment
 
     costs = costs.copy()
     np.fill_diagonal(costs, RESOLUTION * (len(costs) + 1) * 4)

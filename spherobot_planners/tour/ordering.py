@@ -9,7 +9,7 @@ from spherobot_planners.arrays import CancelCheck, Floats
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.limits import MAX_ORDERED_GOALS
 from spherobot_planners.search.planner import stop_if_cancelled
-from spherobot_planners.tour._colony import Colony
+from spherobot_planners.tour._colony import TourColony
 from spherobot_planners.tour.links import prepare_links
 
 ANTS = 8
@@ -104,7 +104,7 @@ def _run_colony(costs: Floats, seed: int, cancel: CancelCheck | None) -> list[in
     """Restart the colony whenever it stalls, until enough starts agree or the effort is spent."""
     size = len(costs)
     stop_if_cancelled(cancel)
-    colony = Colony(*prepare_links(costs), seed % 2**64)
+    colony = TourColony(*prepare_links(costs), seed % 2**64)
     iterations = min(ITERATIONS_PER_STOP * size, MOST_STOP_ITERATIONS // size)
     records: list[int] = []
     idle = 0

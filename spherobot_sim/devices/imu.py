@@ -7,7 +7,7 @@ import struct
 from collections.abc import Iterable
 from typing import ClassVar
 
-from spherobot_hw.imu import GRAVITY, Vector
+from spherobot_hw.imu.chips import GRAVITY, Vector
 
 
 class EmulatedImu:

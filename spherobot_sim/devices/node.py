@@ -8,13 +8,13 @@ from nav_msgs.msg import OccupancyGrid
 
 from spherobot_hw.bridge import Bridge
 from spherobot_hw.config import HardwareConfig
-from spherobot_hw.node import BridgeNode
-from spherobot_hw.node_outputs import IMU_FRAME, LASER_FRAME, RANGER_FRAME
+from spherobot_hw.nodes.bridge import BridgeNode
+from spherobot_hw.nodes.outputs import IMU_FRAME, LASER_FRAME, RANGER_FRAME
 from spherobot_planners.errors import InputError
-from spherobot_planners.nodes import messages
-from spherobot_planners.nodes.base import OK, WARN, diagnosis
-from spherobot_planners.nodes.ticker import wall_timer
-from spherobot_planners.nodes.topics import latched
+from spherobot_planners.nodes.common import messages
+from spherobot_planners.nodes.common.node import OK, WARN, diagnosis
+from spherobot_planners.nodes.common.ticker import wall_timer
+from spherobot_planners.nodes.common.topics import latched
 from spherobot_planners.world.pose import Pose
 from spherobot_sim.devices.main import EmulatorSettings
 from spherobot_sim.devices.robot import EmulatedRobot

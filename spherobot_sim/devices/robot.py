@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from spherobot_hw.board import SPEED_OF_SOUND
+from spherobot_hw.board.motor_board import SPEED_OF_SOUND
 from spherobot_hw.config import HardwareConfig
-from spherobot_hw.imu import GRAVITY, Bus
+from spherobot_hw.imu.chips import GRAVITY, Bus
 from spherobot_planners.arrays import Floats
 from spherobot_planners.control.state import Velocity, towards
 from spherobot_planners.world.pose import Pose
@@ -18,8 +18,8 @@ from spherobot_sim.devices.cable import Cable
 from spherobot_sim.devices.chip import Chip
 from spherobot_sim.devices.imu import IMUS
 from spherobot_sim.devices.lidar import EmulatedLidar
-from spherobot_sim.robot import SimulatedRobot
-from spherobot_sim.scenario import LidarSettings
+from spherobot_sim.planar.robot import SimulatedRobot
+from spherobot_sim.scenario import SimulatedLidarSettings
 from spherobot_sim.world import TrueWorld
 
 STEP = 0.01
@@ -44,7 +44,7 @@ class EmulatedRobot:
         seed: int = 0,
     ) -> None:
         self.chip = Chip(1.05 * config.top_count_rate)
-        self.body = SimulatedRobot(world, config.robot, LidarSettings(), start, seed)
+        self.body = SimulatedRobot(world, config.robot, SimulatedLidarSettings(), start, seed)
         self._folder = tempfile.TemporaryDirectory(prefix="spherobot-")
         self.cable = Cable(Path(self._folder.name, "board"), seed)
         self.lidar = EmulatedLidar(Cable(Path(self._folder.name, "lidar"), seed), lidar, self._look)

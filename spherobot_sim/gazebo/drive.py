@@ -9,7 +9,7 @@ from spherobot_planners.robot.profile import RobotProfile
 _LONGEST_STEP = 0.1
 
 
-class Motion(NamedTuple):
+class JointMotion(NamedTuple):
     """The body's velocity, and the joint commands of a pendulum sphere that moves so."""
 
     velocity: Velocity = STOP
@@ -17,22 +17,22 @@ class Motion(NamedTuple):
     shell_rate: float = 0.0
 
 
-class Drive:
+class KinematicDrive:
     def __init__(self, profile: RobotProfile, timeout: float) -> None:
         self._profile, self._timeout = profile, timeout
         self._wanted, self._wanted_at = STOP, -math.inf
-        self._motion, self._time = Motion(), 0.0
+        self._motion, self._time = JointMotion(), 0.0
 
     def command(self, velocity: Velocity, time: float) -> None:
         """A command that is not a number means stop."""
         self._wanted = velocity if all(map(math.isfinite, velocity)) else STOP
         self._wanted_at = time
 
-    def stop(self) -> Motion:
-        self._wanted, self._motion = STOP, Motion()
+    def stop(self) -> JointMotion:
+        self._wanted, self._motion = STOP, JointMotion()
         return self._motion
 
-    def step(self, time: float) -> Motion:
+    def step(self, time: float) -> JointMotion:
         profile, (speed, yaw_rate) = self._profile, self._motion.velocity
         elapsed, self._time = min(max(time - self._time, 0.0), _LONGEST_STEP), time
         if not 0 <= time - self._wanted_at <= self._timeout:
@@ -44,13 +44,13 @@ class Drive:
         yaw_rate = towards(yaw_rate, wanted_turn, profile.max_yaw_accel * elapsed)
         pendulum = profile.drive == "pendulum"
         self._motion = (
-            self._leaning(speed, yaw_rate) if pendulum else Motion(Velocity(speed, yaw_rate))
+            self._leaning(speed, yaw_rate) if pendulum else JointMotion(Velocity(speed, yaw_rate))
         )
         return self._motion
 
-    def _leaning(self, speed: float, yaw_rate: float) -> Motion:
+    def _leaning(self, speed: float, yaw_rate: float) -> JointMotion:
         """A leaning shell rolls on a circle of radius r cos(lean), and turns on r / tan(lean)."""
         radius = self._profile.radius
         yaw_rate = towards(0.0, yaw_rate, abs(speed) / self._profile.turning_radius)
         lean = math.atan(radius * yaw_rate / speed) if speed else 0.0
-        return Motion(Velocity(speed, yaw_rate), lean, speed / (radius * math.cos(lean)))
+        return JointMotion(Velocity(speed, yaw_rate), lean, speed / (radius * math.cos(lean)))

@@ -2,7 +2,7 @@
 
 from spherobot_planners.files.text import FilePath
 from spherobot_planners.robot.profile import RobotProfile
-from spherobot_sim.scenario import LidarSettings
+from spherobot_sim.scenario import SimulatedLidarSettings
 
 
 def robot_description(
@@ -10,7 +10,7 @@ def robot_description(
     profile: RobotProfile,
     *,
     moving_joints: bool = True,
-    gazebo_lidar: LidarSettings | None = None,
+    gazebo_lidar: SimulatedLidarSettings | None = None,
 ) -> str:
     """With `gazebo_lidar`, the text also holds Gazebo's sensors and systems."""
     import xacro

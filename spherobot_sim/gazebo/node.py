@@ -8,13 +8,13 @@ from std_msgs.msg import Float64
 from tf2_msgs.msg import TFMessage
 
 from spherobot_planners.errors import InputError
-from spherobot_planners.nodes import cmd_vel, messages
-from spherobot_planners.nodes.base import OK, WARN, StackNode, diagnosis
-from spherobot_planners.nodes.ticker import Ticker, wall_timer
-from spherobot_planners.nodes.topics import best_effort, latched
+from spherobot_planners.nodes.common import cmd_vel, messages
+from spherobot_planners.nodes.common.node import OK, WARN, StackNode, diagnosis
+from spherobot_planners.nodes.common.ticker import Ticker, wall_timer
+from spherobot_planners.nodes.common.topics import best_effort, latched
 from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.world.pose import Pose
-from spherobot_sim.gazebo.drive import Drive, Motion
+from spherobot_sim.gazebo.drive import JointMotion, KinematicDrive
 from spherobot_sim.gazebo.main import DriverSettings
 from spherobot_sim.scenario_file import load_scenario
 
@@ -30,7 +30,7 @@ class GazeboDriver(StackNode):
             raise InputError("gazebo_driver: the parameter `scenario` must name a scenario file")
         scenario = load_scenario(settings.scenario)
         profile: RobotProfile = self.parameters.fixed(scenario.robot, "robot")
-        self._drive = Drive(profile, settings.cmd_vel_timeout)
+        self._drive = KinematicDrive(profile, settings.cmd_vel_timeout)
         self._has_odometry = False
 
         self._cmd_vel = cmd_vel.CmdVel(self)
@@ -66,7 +66,7 @@ class GazeboDriver(StackNode):
             self._drive.command(self._cmd_vel.velocity(message), now)
         self._send(self._drive.step(now))
 
-    def _send(self, motion: Motion) -> None:
+    def _send(self, motion: JointMotion) -> None:
         twist = Twist()
         twist.linear.x, twist.angular.z = map(float, motion.velocity)
         self._velocity.publish(twist)

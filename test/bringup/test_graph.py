@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from spherobot_bringup import graph
+from spherobot_bringup.launch import graph
 from spherobot_bringup.parameter_file import parameter_file
 from spherobot_planners.errors import InputError
 
@@ -53,7 +53,7 @@ def test_bad_input_is_refused_before_any_node_starts(tmp_path):
 
 
 def test_the_core_that_the_nodes_load_leaves_out_the_heavy_libraries():
-    modules = "control.controller", "mission.mission", "mission.router"
+    modules = "control.loop", "mission.assembly", "navigator"
     code = "".join(f"import spherobot_planners.{name}\n" for name in modules)
     code += "import sys; print({'scipy.optimize', 'matplotlib'} & sys.modules.keys() or '', end='')"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == ""

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spherobot_planners.control.controller import Controller
+from spherobot_planners.control.loop import ControlLoop
 from spherobot_planners.control.state import STOP, RobotState, Velocity
-from spherobot_planners.control.sweep import Sweep
 from spherobot_planners.errors import StaleInput
+from spherobot_planners.perception.scan import Scan
 from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.world.pose import Pose
 
@@ -18,24 +18,24 @@ ORIGIN = Pose(0.0, 0.0, 0.0)
 def laser(time, ranges, robot=ORIGIN, **fields):
     geometry = {"angle_min": 0.0, "angle_increment": math.tau / max(len(ranges), 1)}
     limits = {"range_min": 0.05, "range_max": 8.0}
-    return Sweep.from_laser(time, robot, ranges, **geometry | limits | fields)
+    return Scan.from_laser(time, robot, ranges, **geometry | limits | fields)
 
 
 def driving():
-    controller = Controller(RobotProfile())
+    controller = ControlLoop(RobotProfile())
     controller.follow([(0, 0), (5, 0)])
     return controller
 
 
 def test_only_finite_readings_within_the_limits_are_returns():
-    sweep = laser(0, [2.0, math.inf, math.nan, 0.0, 0.01, 9.0, -math.inf, -1.0])
-    assert sweep.points == pytest.approx(np.array([[2.0, 0.0]]))
+    scan = laser(0, [2.0, math.inf, math.nan, 0.0, 0.01, 9.0, -math.inf, -1.0])
+    assert scan.points == pytest.approx(np.array([[2.0, 0.0]]))
 
 
 @pytest.mark.parametrize(("reading", "clears"), [(math.inf, True), (math.nan, False), (0, False)])
 def test_only_an_infinite_reading_clears(reading, clears):
-    sweep = laser(0, np.full(90, reading, dtype=float))
-    assert (sweep.free_beyond(np.array([[1.0, 1.0]]))[0] > 0) == clears
+    scan = laser(0, np.full(90, reading, dtype=float))
+    assert (scan.free_beyond(np.array([[1.0, 1.0]]))[0] > 0) == clears
 
 
 def test_an_upside_down_or_clockwise_lidar_does_not_mirror_the_world():
@@ -49,20 +49,21 @@ def test_an_upside_down_or_clockwise_lidar_does_not_mirror_the_world():
 def test_returns_inside_the_body_are_dropped_and_no_others():
     ahead = np.eye(4)
     ahead[0, 3] = 0.1
-    sweep = laser(0, [0.11, 0.15, 0.29, 0.18], mount=ahead, body_radius=0.2)
-    assert sweep.points == pytest.approx(np.array([[0.1, -0.18], [0.21, 0.0]]))
+    scan = laser(0, [0.11, 0.15, 0.29, 0.18], mount=ahead, body_radius=0.2)
+    assert scan.points == pytest.approx(np.array([[0.1, -0.18], [0.21, 0.0]]))
 
 
 @pytest.mark.parametrize("silent", ["scan", "odometry", "pose"])
 def test_a_silent_input_stops_the_robot_and_is_named(silent):
     controller, moving = driving(), []
-    for time in np.arange(0, 5, 0.05):
+    for time in np.arange(0, 6, 0.05):
         stamps = dict.fromkeys(("scan", "odometry", "pose"), time) | {silent: min(time, 1.0)}
         controller.perception.observe(laser(stamps["scan"], np.full(90, 7.0)))
         state = RobotState(ORIGIN, Velocity(0.5, 0.0), stamps["pose"], stamps["odometry"])
         if controller.step(time, state) != STOP:
             moving.append(time)
-    assert 1.0 < moving[-1] < 1.65
+    patience = 2.0 if silent == "pose" else 0.6
+    assert 1.0 < moving[-1] < 1.05 + patience
     assert isinstance(controller.status.error, StaleInput)
     assert silent in str(controller.status.error)
 

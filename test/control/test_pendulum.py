@@ -6,7 +6,7 @@ import pytest
 from rooms import Rig, room
 
 from spherobot_planners.errors import NoProgress, NoValidControl
-from spherobot_planners.mission.report import Request
+from spherobot_planners.mission.report import MissionRequest
 from spherobot_planners.robot.profile import PROFILES
 from spherobot_planners.world.pose import Goal, wrap_angle
 from spherobot_sim.movers import Movers
@@ -17,7 +17,7 @@ PENDULUM = PROFILES["pendulum"]
 def drive(start, goal, grid=None, robot=PENDULUM, **fields):
     """Drive to the goal, holding every command to the radius that the lean allows."""
     rig = Rig(start, grid, robot=robot, **fields)
-    report = rig.mission.begin(0.0, Request([Goal(*goal)]))
+    report = rig.mission.begin(0.0, MissionRequest([Goal(*goal)]))
     log = rig.run(150)
     radius = robot.radius / math.tan(robot.max_lean)
     assert (np.abs(log[:, 5]) * radius <= np.abs(log[:, 4]) + 1e-9).all()

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from spherobot_hw.battery import Battery
+from spherobot_hw.board.battery import Battery
 from spherobot_hw.config import BatterySettings
 
 

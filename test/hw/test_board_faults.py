@@ -7,7 +7,7 @@ import pytest
 from emulation import OFF
 
 from spherobot_hw import protocol
-from spherobot_hw.board import MotorBoard, Setpoint
+from spherobot_hw.board.motor_board import MotorBoard, Setpoint
 from spherobot_hw.bridge import Bridge, Level
 from spherobot_planners.errors import DeviceError
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from spherobot_bringup import graph, robot_graph
+from spherobot_bringup.launch import graph, robot_graph
 from spherobot_bringup.robot_parameter_file import robot_parameter_file
 from spherobot_hw.config import HardwareConfig
 from spherobot_hw.config_file import load_config

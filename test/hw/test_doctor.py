@@ -6,7 +6,7 @@ import os
 
 import pytest
 
-from spherobot_bringup.cli import main
+from spherobot_bringup.cli.main import main
 from spherobot_hw import bridge, checkup
 
 

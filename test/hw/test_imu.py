@@ -8,8 +8,8 @@ from scipy.spatial.transform import Rotation
 
 from spherobot_hw.bridge import Level
 from spherobot_hw.config import ImuSettings
-from spherobot_hw.gyro import GyroHeading
-from spherobot_hw.imu import GRAVITY, ImuReading, make_imu
+from spherobot_hw.imu.chips import GRAVITY, ImuReading, make_imu
+from spherobot_hw.imu.gyro import GyroHeading
 from spherobot_sim.devices.imu import IMUS
 
 

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from spherobot_hw.bridge import Level
-from spherobot_hw.lidar_stream import SampleParser
-from spherobot_hw.scans import ScanBuilder
+from spherobot_hw.lidar.scans import ScanBuilder
+from spherobot_hw.lidar.stream import SampleParser
 
 BEARINGS = np.linspace(-math.pi, math.pi, 360, endpoint=False)
 SEEDS = st.integers(0, 2**32 - 1)

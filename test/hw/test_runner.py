@@ -6,9 +6,9 @@ from contextlib import closing
 
 import pytest
 
-from spherobot_hw.odometry import Motion
+from spherobot_hw.drive.odometry import Motion
+from spherobot_hw.lidar.scans import Scan
 from spherobot_hw.runner import Runner
-from spherobot_hw.scans import Scan
 
 
 def run_until(rig, done):

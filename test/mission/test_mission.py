@@ -18,7 +18,7 @@ from spherobot_planners.errors import (
 )
 from spherobot_planners.mission.local_planning import LocalPlanning
 from spherobot_planners.mission.mission import Mission
-from spherobot_planners.mission.report import Request
+from spherobot_planners.mission.report import MissionRequest
 from spherobot_planners.mission.settings import MissionSettings
 from spherobot_planners.world.pose import Goal
 from spherobot_sim.movers import Movers
@@ -31,7 +31,7 @@ NEAR_DOOR, FAR_DOOR = (5, 1, 5.2, 2), (5, 4.5, 5.2, 5.5)
 
 
 def begin(rig, *goals, **options):
-    return rig.mission.begin(rig.time, Request([Goal(*goal) for goal in goals], **options))
+    return rig.mission.begin(rig.time, MissionRequest([Goal(*goal) for goal in goals], **options))
 
 
 def test_goals_are_visited_in_the_order_that_brute_force_finds_shortest():
@@ -202,7 +202,8 @@ def test_control_goes_on_while_the_planner_is_busy():
     rig, release = Rig((1, 3, 0)), threading.Event()
     with ThreadPoolExecutor(1) as thread:
         settings = MissionSettings(planning_timeout=3.0)
-        rig.mission = Mission(LocalPlanning(rig.router, thread), rig.controller, settings)
+        planning = LocalPlanning(rig.navigator._router, thread)
+        rig.mission = rig.navigator._mission = Mission(planning, rig.controller, settings)
         report = begin(rig, (9, 3))
         rig.run(until=lambda: thread.submit(int).result() or rig.robot.pose.x > 2)
         thread.submit(release.wait, 30)

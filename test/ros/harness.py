@@ -26,8 +26,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
-from spherobot_bringup import graph
-from spherobot_planners.world.map_file import save_map
+from spherobot_bringup.launch import graph
+from spherobot_planners.formats.ros_map import save_map
 
 SUCCEEDED, CANCELED = GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_CANCELED
 ABORTED = GoalStatus.STATUS_ABORTED

@@ -18,9 +18,9 @@ from sensor_msgs.msg import BatteryState, Imu, JointState, LaserScan, Range
 from std_srvs.srv import SetBool
 from tf2_msgs.msg import TFMessage
 
-from spherobot_bringup import robot_graph
+from spherobot_bringup.launch import robot_graph
 from spherobot_hw.config import HardwareConfig
-from spherobot_planners.nodes.messages import seconds
+from spherobot_planners.nodes.common.messages import seconds
 from spherobot_sim.devices.robot import EmulatedRobot
 from spherobot_sim.world import TrueWorld
 

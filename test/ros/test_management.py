@@ -13,7 +13,7 @@ from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
 from ros.harness import ABORTED, PARAMS_FILE, SUCCEEDED, new_namespace, pose, start_ros
 from std_srvs.srv import Trigger
 
-from spherobot_bringup import graph
+from spherobot_bringup.launch import graph
 
 MANAGER = "lifecycle_manager_navigation"
 

@@ -9,8 +9,8 @@ from rclpy.serialization import deserialize_message, serialize_message
 from shapely import LineString
 
 from spherobot_planners import errors
-from spherobot_planners.nodes import markers, messages
-from spherobot_planners.nodes.codes import code_of, error_of
+from spherobot_planners.nodes.common import markers, messages
+from spherobot_planners.nodes.common.codes import code_of, error_of
 from spherobot_planners.world.grid import MapSettings, OccupancyGrid
 
 HEAD = messages.header("map", 12.5)
@@ -57,7 +57,6 @@ def test_a_cloud_keeps_survey_coordinates_and_drops_what_is_not_finite():
 @pytest.mark.parametrize(
     ("action", "error"),
     [
-        (ComputePathThroughPoses, errors.Obstructed(f"{errors.Obstructed.PREFIX}: no way")),
         (ComputePathThroughPoses, errors.NoPath("sealed off")),
         (ComputePathThroughPoses, errors.StartOccupied("in a wall")),
         (FollowPath, errors.NoProgress("stuck")),

@@ -8,14 +8,14 @@ from rooms import room
 from ros.harness import ABORTED, CANCELED, SUCCEEDED, Stack, heading, new_namespace, path, pose, xy
 from ros.site import IN_WALL, MAP, OFF_MAP, SEALED_OFF, START
 
-from spherobot_bringup import graph
-from spherobot_planners.nodes.messages import grid_message, header
-from spherobot_planners.search.registry import BUILT_IN
+from spherobot_bringup.launch import graph
+from spherobot_planners.nodes.common.messages import grid_message, header
+from spherobot_planners.search.registry import PLANNERS
 
 ACTIONS = ["compute_path_to_pose", "compute_path_through_poses", "compute_tour"]
 SLOW_PLANNER = """
 import time
-from spherobot_planners.search.astar import AStar
+from spherobot_planners.search.grid.astar import AStar
 from spherobot_planners.search.planner import stop_if_cancelled
 
 class Endless(AStar):
@@ -59,7 +59,7 @@ def test_a_path_is_dense_clear_and_faces_forward(sim):
     assert {each.header.frame_id for each in poses} == {goal.result.path.header.frame_id} == {"map"}
 
 
-@pytest.mark.parametrize("planner_id", sorted(BUILT_IN))
+@pytest.mark.parametrize("planner_id", sorted(PLANNERS.built_in))
 def test_every_registered_planner_can_be_chosen(sim, planner_id):
     goal = ask(sim, "compute_path_to_pose", (5, 4), start=(1, 1), planner_id=planner_id)
     assert goal.status == SUCCEEDED

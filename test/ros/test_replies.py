@@ -9,7 +9,7 @@ from rclpy.action import ActionClient, ActionServer
 from ros.harness import LATCHED, SUCCEEDED, Stack, new_namespace
 from std_srvs.srv import Trigger
 
-from spherobot_planners.nodes import replies
+from spherobot_planners.nodes.common import replies
 
 
 @pytest.fixture

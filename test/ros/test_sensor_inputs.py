@@ -14,8 +14,8 @@ from ros.harness import ABORTED, LATCHED, Stack, new_namespace, path
 from sensor_msgs.msg import LaserScan, PointCloud2, Range
 from tf2_msgs.msg import TFMessage
 
-from spherobot_bringup import graph
-from spherobot_planners.nodes.messages import cloud_points, header, transform_message
+from spherobot_bringup.launch import graph
+from spherobot_planners.nodes.common.messages import cloud_points, header, transform_message
 from spherobot_planners.world.pose import Pose
 
 SETTINGS = {

@@ -16,8 +16,8 @@ from ros.diagnoses import diagnoses
 from ros.harness import LENIENT, SUCCEEDED, Stack, new_namespace, pose, write_scenario, xy
 from sensor_msgs.msg import JointState, LaserScan
 
-from spherobot_bringup import robot_graph
-from spherobot_planners.nodes.base import OK
+from spherobot_bringup.launch import robot_graph
+from spherobot_planners.nodes.common.node import OK
 
 CONFIG = Path(__file__).parents[2] / "config"
 CRATE = (3.9, 2.7, 4.3, 3.3)  # on the straight line, and not on the map

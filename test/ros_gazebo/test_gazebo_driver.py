@@ -16,12 +16,12 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Float64
 from tf2_msgs.msg import TFMessage
 
-from spherobot_bringup.gazebo import gazebo_setup
-from spherobot_bringup.graph import DEMO_SCENARIO
+from spherobot_bringup.launch.gazebo import gazebo_setup
+from spherobot_bringup.launch.graph import DEMO_SCENARIO
 from spherobot_planners.control.state import Velocity
-from spherobot_planners.nodes import messages
+from spherobot_planners.nodes.common import messages
 from spherobot_planners.world.pose import Pose
-from spherobot_sim.robot import SimulatedRobot
+from spherobot_sim.planar.robot import SimulatedRobot
 from spherobot_sim.scenario_file import load_scenario
 from spherobot_sim.world import TrueWorld
 

@@ -6,7 +6,7 @@ import pytest
 
 from spherobot_planners import InputError, make_planner
 from spherobot_planners.errors import UnknownPlanner
-from spherobot_planners.search.registry import planner_ids
+from spherobot_planners.search.registry import PLANNERS
 from spherobot_planners.world.grid import OccupancyGrid
 
 OPEN = OccupancyGrid(np.zeros((5, 5)), 1.0)
@@ -39,10 +39,11 @@ def test_another_package_can_register_a_planner(tmp_path, monkeypatch):
     info.mkdir()
     (info / "METADATA").write_text("Name: extra\nVersion: 1\n")
     (info / "entry_points.txt").write_text(
-        "[spherobot.planners]\nmine = spherobot_planners.search.astar:AStar\nlost = nowhere:Lost\n"
+        "[spherobot.planners]\nmine = spherobot_planners.search.grid.astar:AStar\n"
+        "lost = nowhere:Lost\n"
     )
     monkeypatch.syspath_prepend(tmp_path)
-    assert {"astar", "mine"} <= set(planner_ids())
+    assert {"astar", "mine"} <= set(PLANNERS.ids())
     assert make_planner("mine", OPEN).plan((0.5, 0.5), (3.5, 0.5)).length == 3
     with pytest.raises(InputError, match="'lost' cannot be loaded"):
         make_planner("lost", OPEN)

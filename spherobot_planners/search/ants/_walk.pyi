@@ -1,11 +1,11 @@
 from spherobot_planners.arrays import Floats
 from spherobot_planners.search.ants.grid_settings import GridColonySettings
-from spherobot_planners.search.ants.network import Network
+from spherobot_planners.search.ants.network import AntNetwork
 
-class Colony:
+class GridColony:
     def __init__(
         self,
-        network: Network,
+        network: AntNetwork,
         estimates: Floats,
         start: int,
         goal: int,

@@ -44,7 +44,7 @@ cdef inline double merit(Score score) noexcept nogil:
 
 @cython.final
 @cython.auto_pickle(False)
-cdef class Colony:
+cdef class GridColony:
     """An iteration is `send`, once or more, and then `lay_pheromone`. Routes are lists of arcs."""
 
     cdef const int[::1] starts, sources, targets

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from spherobot_planners.arrays import Floats
-from spherobot_planners.search.ants._walk import Colony
+from spherobot_planners.search.ants._walk import GridColony
 from spherobot_planners.search.ants.grid_settings import GridColonySettings
-from spherobot_planners.search.ants.network import Network
+from spherobot_planners.search.ants.network import AntNetwork
 from spherobot_planners.search.ants.progress import Effort
 
 _ARCS_BETWEEN_CHECKS = 1_000_000
@@ -16,7 +16,7 @@ _RANKED_TOTAL = 4.0  # what all ranks together lay in the last iteration; this s
 
 
 def forage(
-    network: Network,
+    network: AntNetwork,
     start: int,
     goal: int,
     aims: Floats,
@@ -28,7 +28,7 @@ def forage(
     An ant on node i measures its distance to go to `aims[i]`.
     """
     estimates = _estimates(network, start, aims, settings.heuristic)
-    colony = Colony(network, estimates, start, goal, settings, settings.seed)
+    colony = GridColony(network, estimates, start, goal, settings, settings.seed)
     batch = max(_ARCS_BETWEEN_CHECKS // len(estimates), 1)
     history: list[float] = []
     while len(history) < settings.iterations and effort.goes_on(history):
@@ -41,7 +41,7 @@ def forage(
     return colony.best_nodes() if math.isfinite(history[-1]) else [], history
 
 
-def _estimates(network: Network, start: int, aims: Floats, heuristic: str) -> Floats:
+def _estimates(network: AntNetwork, start: int, aims: Floats, heuristic: str) -> Floats:
     """For each arc, the inverse of its heuristic before bends. All distances are straight lines."""
     places, ahead = (np.ascontiguousarray(xy) @ [1, 1j] for xy in (network.places, aims))
     here, there, aim = places[network.sources], places[network.targets], ahead[network.sources]

@@ -9,7 +9,7 @@ from spherobot_planners.arrays import Floats
 from spherobot_planners.errors import NoPath
 from spherobot_planners.search.ants.colony import forage
 from spherobot_planners.search.ants.grid_settings import GridColonySettings
-from spherobot_planners.search.ants.network import Network, Numbers, Sites
+from spherobot_planners.search.ants.network import AntNetwork, Numbers, Sites
 from spherobot_planners.search.ants.progress import Effort
 
 _FINER = 3  # each level's blocks are at least this many times smaller
@@ -18,7 +18,7 @@ _FEWEST_NODES = 7  # a shorter route says too little to be followed; the next le
 
 
 @dataclass
-class Search:
+class ColonySearch:
     """One query. `history` is that of the colony which chose the route, in cells."""
 
     sites: Sites
@@ -29,7 +29,7 @@ class Search:
     def block_for(self, sites: Numbers) -> int:
         return self.settings.block_for(self.sites.cell_count(sites))
 
-    def by_ants(self, network: Network, start: int, goal: int) -> list[int]:
+    def by_ants(self, network: AntNetwork, start: int, goal: int) -> list[int]:
         """A route of nodes between two sites, by a colony that knows only where the goal lies."""
         aims = np.broadcast_to(network.places[network.node_of(goal)], network.places.shape)
         # With splicing the first iteration all but settles the route, and pheromone has no say.
@@ -38,7 +38,7 @@ class Search:
         self.history = history or self.history
         return route
 
-    def refined(self, network: Network, route: list[int], start: int, goal: int) -> Numbers:
+    def refined(self, network: AntNetwork, route: list[int], start: int, goal: int) -> Numbers:
         """The sites from `start` to `goal`, found by ants in ever finer corridors round a route."""
         while network.block > 1:
             finer, stage = self.corridor(network, route)
@@ -63,7 +63,7 @@ class Search:
                 return network.centres[route]
             network, _ = self.corridor(network, route)
 
-    def corridor(self, network: Network, route: list[int]) -> tuple[Network, Numbers]:
+    def corridor(self, network: AntNetwork, route: list[int]) -> tuple[AntNetwork, Numbers]:
         """The finer network on and beside a route, and how far along it each of its nodes is."""
         own = np.full(len(network.centres), -1, dtype=np.intc)
         own[route] = np.arange(len(route))
@@ -77,7 +77,7 @@ class Search:
         return finer, stages[np.searchsorted(sites, finer.centres)]
 
     def _forage(
-        self, network: Network, start: int, goal: int, aims: Floats, settings: GridColonySettings
+        self, network: AntNetwork, start: int, goal: int, aims: Floats, settings: GridColonySettings
     ) -> tuple[list[int], list[float]]:
         first, last = network.node_of(start), network.node_of(goal)
         if first == last:

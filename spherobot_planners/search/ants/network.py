@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.search.ants import _network
-from spherobot_planners.search.roadmap import Link, Roadmap
+from spherobot_planners.search.grid.roadmap import Link, Roadmap
 from spherobot_planners.world.clearance import ROUNDING
 
 Numbers = NDArray[np.intc]
@@ -18,7 +18,7 @@ _WHOLE_MAP = 2**30
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class AntNetwork:
     """A directed graph. The arcs that leave node i are `starts[i]` up to `starts[i + 1]`.
 
     Each node stands for the `sites` that have it in `nodes`, and lies on its site in `centres`.
@@ -85,7 +85,7 @@ class Sites:
         places[loose] = self._spots[sites[loose] - self._free.size]
         return places
 
-    def network(self, sites: Numbers, blocks: ArrayLike, tile: int = _WHOLE_MAP) -> Network:
+    def network(self, sites: Numbers, blocks: ArrayLike, tile: int = _WHOLE_MAP) -> AntNetwork:
         """One node for each connected piece of `sites` in each square of `blocks` cells.
 
         So a wall parts its two sides however thin it is, and a door stays however narrow.
@@ -100,7 +100,7 @@ class Sites:
         lengths = np.sqrt(dx * dx + dy * dy) + 1e-12
         costs = lengths + self._roadmap.penalty(lengths, narrow[sources], narrow[targets])
         block, headings = int(sides.min()), np.arctan2(dy, dx)
-        return Network(
+        return AntNetwork(
             block, sites, nodes, centres, places, starts, sources, targets, costs, headings
         )
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from spherobot_planners.arrays import CancelCheck
 from spherobot_planners.search.ants.progress import ColonyPath, Effort
 from spherobot_planners.search.ants.settings import ColonySettings
-from spherobot_planners.search.grid_planner import GridPlanner
+from spherobot_planners.search.grid.planner import GridPlanner
 from spherobot_planners.world.grid import OccupancyGrid
 
 

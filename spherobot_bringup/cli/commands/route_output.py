@@ -1,0 +1,109 @@
+"""What `plan` and `tour` tell of a route beyond its length: its energy and its plot."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from spherobot_planners.errors import PlanningError
+from spherobot_planners.wording import joules_text
+
+if TYPE_CHECKING:
+    from spherobot_planners.arrays import Point
+    from spherobot_planners.search.terrain.path import TerrainPath
+    from spherobot_planners.search.terrain.planner import GroundPlanner
+    from spherobot_planners.world.pose import Goal
+
+_WEIGHTS = (0.0, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 10.0)
+
+
+def account_of(planner: Any, legs: Sequence[Any]) -> EnergyAccount | None:
+    """None where energy is not reckoned, or nothing is driven."""
+    from spherobot_planners.search.terrain.planner import GroundPlanner
+
+    return EnergyAccount(planner, legs) if isinstance(planner, GroundPlanner) and legs else None
+
+
+def save_plot(
+    file: Path,
+    planner: Any,
+    legs: Sequence[Any],
+    start: Point,
+    goals: Sequence[Goal],
+    title: str,
+    missed: Collection[int] = (),
+) -> None:
+    """The route on its map; on a terrain, with the charts of height, torque and trade-off."""
+    import numpy as np
+
+    from spherobot_bringup.report.plots import save_route_plot
+    from spherobot_planners.world.terrain import Terrain
+
+    if isinstance(planner.world, Terrain):
+        account = EnergyAccount(planner, legs or [planner.plan(start, start)])
+        account.save_plot(file, goals, title, missed)
+    else:
+        points = np.vstack([start, *(leg.points[1:] for leg in legs)])
+        save_route_plot(file, planner.world, points, goals, title, missed)
+
+
+class EnergyAccount:
+    """A route's energy, beside that of the shortest route through the same stops."""
+
+    def __init__(self, planner: GroundPlanner, legs: Sequence[TerrainPath]) -> None:
+        from spherobot_planners.search.terrain.path import joined
+
+        self._planner, self._legs = planner, legs
+        self.route = joined(legs)
+        self.shortest = self._at_weight(0.0) if planner.terrain else None
+
+    @property
+    def lines(self) -> list[str]:
+        route, shortest = self.route, self.shortest
+        line = (
+            f"Energy: {joules_text(route.energy)} for a {self._planner.settings.robot.drive} robot"
+        )
+        if shortest is None or not shortest.energy:
+            return [line]
+        energy, length = route.energy / shortest.energy - 1, route.length / shortest.length - 1
+        return [
+            line,
+            f"The shortest 8-way route is {shortest.length:.2f} m and takes "
+            f"{joules_text(shortest.energy)}: this has {energy:+.1%} energy, {length:+.1%} length",
+        ]
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        fields: dict[str, Any] = {"energy_j": self.route.energy}
+        if self._planner.terrain:
+            fields["heights_m"] = self._planner.terrain.height_at(self.route.points).tolist()
+        if self.shortest:
+            fields["shortest"] = {
+                "length_m": self.shortest.length,
+                "energy_j": self.shortest.energy,
+            }
+        return fields
+
+    def save_plot(
+        self, file: Path, goals: Sequence[Goal], title: str, missed: Collection[int] = ()
+    ) -> None:
+        from spherobot_bringup.report.plots import save_figure
+        from spherobot_bringup.report.terrain_plots import terrain_figure
+
+        weights = sorted({*_WEIGHTS, self._planner.settings.energy_weight})
+        trade = {weight: route for weight in weights if (route := self._at_weight(weight))}
+        save_figure(
+            file, lambda: terrain_figure(self._planner, self.route, trade, goals, title, missed)
+        )
+
+    def _at_weight(self, weight: float) -> TerrainPath | None:
+        from spherobot_planners.search.terrain.energy_astar import EnergyAStar
+        from spherobot_planners.search.terrain.path import joined
+
+        settings = self._planner.settings.updated({"energy_weight": weight})
+        planner = EnergyAStar(self._planner.world, settings)
+        try:
+            return joined([planner.plan(*leg.points[[0, -1]]) for leg in self._legs])
+        except PlanningError:  # another planner's route, on ground too steep for single steps
+            return None

@@ -1,0 +1,134 @@
+"""The nodes of robot.launch.py: the bridge, navigation, and a localiser. It needs no ROS."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from xml.parsers.expat import ExpatError
+
+from spherobot_bringup.launch.graph import NodeSpec, navigation
+from spherobot_hw.config_file import NODE_NAME, load_config
+from spherobot_planners.errors import InputError
+from spherobot_planners.files.numerals import parse_number
+from spherobot_planners.formats.ros_map import load_map
+from spherobot_planners.robot.profile import RobotProfile
+from spherobot_planners.settings import unknown_name
+from spherobot_planners.world.pose import Pose, wrap_angle
+
+LOCALIZATIONS = ("amcl", "slam", "odom")
+
+
+@dataclass(frozen=True)
+class Program(NodeSpec):
+    """A node whose package or executable differs from what `NodeSpec` assumes."""
+
+    package: str = "spherobot"
+    executable: str = ""
+
+
+def robot(
+    config_folder: str,
+    *,
+    localization: str = "",
+    map_file: str = "",
+    start: str = "",
+    profile: str = "",
+    scenario_file: str = "",
+    description: str = "",
+    namespace: str = "",
+    use_sim_time: bool = False,
+    params_file: str = "",
+) -> list[NodeSpec]:
+    """With `scenario_file`, the devices are emulated. `description` is URDF. Raises InputError."""
+    localization = localization or ("odom" if scenario_file else "amcl")
+    if localization not in LOCALIZATIONS:
+        raise InputError(unknown_name("localization", localization, LOCALIZATIONS))
+    if use_sim_time:
+        raise InputError("devices run on the real clock, emulated ones too; leave use_sim_time off")
+    load_config(params_file, profile, namespace)  # a slip in the calibration must not be ignored
+    pose = _parsed_start(start) if start else None
+    _check_map(localization, map_file, pose, emulated=bool(scenario_file))
+
+    nodes = navigation(
+        namespace=namespace, params_file=params_file, map_file=map_file, profile=profile
+    )
+    files = [params_file] if params_file else []
+    values: dict[str, Any] = {"profile": profile} if profile else {}
+    if scenario_file:
+        from spherobot_sim.scenario_file import load_scenario
+
+        true_start = load_scenario(scenario_file).start
+        pose = pose or true_start
+        values |= {
+            "emulator.scenario": scenario_file,
+            "emulator.publish_map": localization != "slam" and not map_file,
+            "emulator.publish_mounts": not description,
+        }
+    values["origin.enabled"] = localization == "odom"
+    if localization == "odom" and pose:
+        values |= _pose_values("origin", pose)
+    if scenario_file:
+        module, executable = "spherobot_sim.devices.main", "emulated_bridge"
+        nodes.append(Program(NODE_NAME, module, namespace, files, values, executable=executable))
+    else:
+        nodes.append(NodeSpec(NODE_NAME, "spherobot_hw.nodes.main", namespace, files, values))
+
+    if description:
+        name, values = "robot_state_publisher", {"robot_description": description}
+        nodes.append(Program(name, "", namespace, (), values, package=name, executable=name))
+    if localization != "odom":
+        files = [str(Path(config_folder, f"{localization}.yaml")), *files]
+        nodes += _localiser(localization, pose, namespace, files)
+    return nodes
+
+
+def description(urdf_file: str, profile: RobotProfile) -> str:
+    """The URDF text. A xacro file is given the arguments `drive` and `radius`."""
+    import xacro
+
+    try:
+        mappings = {"drive": profile.drive, "radius": str(profile.radius)}
+        return xacro.process_file(urdf_file, mappings=mappings).toxml()
+    except (xacro.XacroException, ExpatError, OSError) as error:
+        raise InputError(f"urdf: {urdf_file} cannot be read: {error}") from None
+
+
+def _localiser(kind: str, pose: Pose | None, namespace: str, files: list[str]) -> list[NodeSpec]:
+    """Both are lifecycle nodes, which do nothing until a manager activates them."""
+    managing: dict[str, Any] = {"autostart": True}
+    values: dict[str, Any] = {}
+    if kind == "amcl":
+        name, package, executable, role = "amcl", "nav2_amcl", "amcl", "localization"
+        if pose:
+            values = {"set_initial_pose": True} | _pose_values("initial_pose", pose)
+    else:
+        name, package, executable = "slam_toolbox", "slam_toolbox", "async_slam_toolbox_node"
+        role, managing["bond_timeout"] = "slam", 0.0  # by default it forms no bond
+    manager = {"package": "nav2_lifecycle_manager", "executable": "lifecycle_manager"}
+    managing["node_names"] = [name]
+    return [
+        Program(name, "", namespace, files, values, package=package, executable=executable),
+        Program(f"lifecycle_manager_{role}", "", namespace, (), managing, (), **manager),
+    ]
+
+
+def _check_map(localization: str, map_file: str, pose: Pose | None, emulated: bool) -> None:
+    if localization == "slam" and (map_file or pose):
+        raise InputError("localization:=slam draws its own map; leave out map and start")
+    if localization == "amcl" and not (map_file or emulated):
+        raise InputError("localization:=amcl needs map:=FILE; make one with localization:=slam")
+    if map_file and load_map(map_file).origin.yaw and localization == "amcl":
+        raise InputError(f"{map_file}: its origin has a yaw, which AMCL would ignore; set it to 0")
+
+
+def _parsed_start(text: str) -> Pose:
+    numbers = [parse_number(word.strip()) for word in text.strip("[]() ").split(",")]
+    finite = [number for number in numbers if number is not None and math.isfinite(number)]
+    if len(finite) != len(numbers) or len(finite) not in (2, 3):
+        raise InputError(f"start must be X,Y or X,Y,YAW in metres and radians, not {text!r}")
+    return Pose(*finite)
+
+
+def _pose_values(prefix: str, pose: Pose) -> dict[str, float]:
+    x, y, yaw = map(float, pose)
+    return {f"{prefix}.x": x, f"{prefix}.y": y, f"{prefix}.yaw": wrap_angle(yaw)}

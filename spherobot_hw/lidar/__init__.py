@@ -1,0 +1,1 @@
+"""The RPLIDAR, from bytes to scans."""

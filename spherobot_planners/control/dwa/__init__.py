@@ -1,0 +1,1 @@
+"""The dynamic window approach, the default controller."""

@@ -1,0 +1,279 @@
+"""What each kind of elevation file holds, before any of it is turned into metres."""
+
+import io
+import math
+import re
+import warnings
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from tokenize import TokenError
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spherobot_planners.arrays import Point
+from spherobot_planners.errors import InputError
+from spherobot_planners.files.document_value import DocumentValue
+from spherobot_planners.files.limits import MAX_DOCUMENT_BYTES, MAX_GRID_BYTES, check_cells
+from spherobot_planners.files.number_grids import parse_grid, parse_keyed_header, parse_numbers
+from spherobot_planners.files.text import decode, read_bytes, read_text, warn
+
+_ESRI_KEYS = (
+    *("ncols", "nrows", "cellsize", "dx", "dy", "nodata_value"),
+    *("xllcorner", "yllcorner", "xllcenter", "yllcenter"),
+)
+_HEIGHT_NAMES = ("elevation", "heights", "height", "dem", "z")
+_HEIGHT_UNITS = {"m": 1.0, "metre": 1.0, "meter": 1.0, "ft": 0.3048, "foot": 0.3048}
+_HEIGHT_UNITS |= {"metres": 1.0, "meters": 1.0, "feet": 0.3048, "us survey foot": 1200 / 3937}
+_POINTS_HEADER = re.compile(
+    r"(?im)^(?=.*\b(x|lon|longitude|easting)\b)(?=.*\b(y|lat|latitude|northing)\b)"
+    r"(?=.*\b(z|height|elevation|alt|altitude)\b)(?!#)\W*\w+( ?\(\w+\))?\"?[,;\t]"
+)
+
+
+@dataclass
+class Raster:
+    """Values with the top row first, and as much of their scale as the file states."""
+
+    values: NDArray[Any]
+    cell_size: Point | None = None
+    origin: tuple[float, ...] | None = None
+    unit: float | str | None = None
+    """Metres in one unit of `cell_size` and `origin`, or "degrees"."""
+    nodata: float | None = None
+    height_scale: float | None = None
+    height_offset: float = 0.0
+    white: int | None = None
+    """The greatest grey, for a picture."""
+
+
+def read_raster(path: Path) -> Raster:
+    """The kind of file is told by its content."""
+    data = read_bytes(path, MAX_GRID_BYTES)
+    if data.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")):
+        return _geotiff(path)
+    if data.startswith(b"\x89PNG"):
+        return _png(data, path)
+    if data.startswith(b"\x93NUMPY") or (data[:2] == b"PK" and path.suffix.lower() == ".npz"):
+        return _numpy(data, path)
+    text = decode(data, path)
+    if path.suffix.lower() == ".asc" or re.search(r"(?im)^\W*n(cols|rows)\b", text[:5000]):
+        return _esri(text, path)
+    values = parse_grid(text, path)
+    sampled = values.shape[1] == 3 and len(values) > 9 and _lists_points(values)
+    if sampled or (values.shape[1] < 8 and _POINTS_HEADER.search(text[:2000])):
+        raise InputError(f"{path}: this looks like a list of x, y, z points; save it as a grid")
+    return Raster(values)
+
+
+def _lists_points(values: NDArray[Any]) -> bool:
+    counts = [len(np.unique(column)) for column in values.T]
+    return any(
+        min(counts[i], counts[i - 1]) > 1 and counts[i] * counts[i - 1] == len(values)
+        for i in range(3)
+    )
+
+
+def _esri(text: str, path: Path) -> Raster:
+    header, first_line = parse_keyed_header(text, path)
+    fields = header.fields(_ESRI_KEYS, ("ncols", "nrows"), others=True)
+    width, height = (_count(fields[key]) for key in ("ncols", "nrows"))
+    check_cells(width, height, path)
+    values = parse_numbers(text, path, first_line)
+    if len(values) != width * height:
+        raise InputError(
+            f"{path}: holds {len(values)} heights, but its header says {width} x {height}"
+        )
+    raster = Raster(values.reshape(height, width), unit=_projection_unit(path))
+    across, along = (fields.get(key, fields.get("cellsize")) for key in ("dx", "dy"))
+    if across and along:
+        raster.cell_size = across.number(1e-9, 1e6), along.number(1e-9, 1e6)
+    x, y = (_esri_corner(fields, axis, raster.cell_size) for axis in range(2))
+    if x is not None and y is not None:
+        raster.origin = x, y
+    elif (x, y) != (None, None):
+        raise InputError(f"{path}: the header must give both xllcorner and yllcorner")
+    if (nodata := fields.get("nodata_value")) and "nan" not in nodata.text().lower():
+        raster.nodata = nodata.number(-math.inf, math.inf)
+    return raster
+
+
+def _count(node: DocumentValue) -> int:
+    if not (count := node.number(1, 1e12)).is_integer():
+        raise node.must_be("a whole number")
+    return int(count)
+
+
+def _esri_corner(fields: dict[str, DocumentValue], axis: int, size: Point | None) -> float | None:
+    if corner := fields.get("xy"[axis] + "llcorner"):
+        return corner.number()
+    if centre := fields.get("xy"[axis] + "llcenter"):
+        if size is None:
+            raise centre.error("needs a cellsize beside it")
+        return centre.number() - size[axis] / 2
+    return None
+
+
+def _projection_unit(path: Path) -> float | str | None:
+    """From the .prj file that GIS programs write beside a grid."""
+    beside = path.with_suffix(".prj")
+    if not beside.is_file():
+        return None
+    text = read_text(beside, MAX_DOCUMENT_BYTES).upper()
+    if "PROJCS" in text or "PROJCRS" in text:
+        _warn_of_mercator(text, path)
+        units = re.findall(r'UNIT\["[^"]*",\s*(\d+\.?\d*)', text.split("VERT_")[0])
+        return float(units[-1]) if units else None
+    return "degrees" if re.search("GEOGCS|GEOGCRS|GEOGRAPHIC", text) else None
+
+
+def _warn_of_mercator(projection: str, path: Path) -> None:
+    if re.search("(?i)(pseudo|web).mercator", projection):
+        warn(f"{path}: Web Mercator stretches distances and flattens slopes; reproject it to UTM")
+
+
+def _geotiff(path: Path) -> Raster:
+    try:
+        import rasterio
+    except ImportError:
+        raise InputError(
+            f"{path}: reading GeoTIFF needs rasterio: `pip install rasterio`, or python3-rasterio"
+        ) from None
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+            file = rasterio.open(path.resolve(), driver="GTiff")
+        with file:
+            check_cells(file.width, file.height, path)
+            if sum(kind.name != "alpha" for kind in file.colorinterp) != 1:
+                raise InputError(f"{path}: has {file.count} bands; heights need exactly one")
+            values = _real(file.read(1), path).astype(np.float64)
+            values[file.read_masks(1) == 0] = np.nan
+            return _georeferenced(Raster(values), file, path)
+    except (rasterio.errors.RasterioError, rasterio.errors.CRSError, OSError) as error:
+        raise InputError(f"{path}: the GeoTIFF is damaged: {error.__cause__ or error}") from None
+
+
+def _georeferenced(raster: Raster, file: Any, path: Path) -> Raster:
+    unit = _HEIGHT_UNITS.get((file.units[0] or "").lower())
+    if unit or (file.scales[0], file.offsets[0]) != (1, 0):
+        raster.height_scale = file.scales[0] * (unit or 1)
+        raster.height_offset = file.offsets[0] * (unit or 1)
+    if file.crs:
+        _warn_of_mercator(file.crs.to_wkt(), path)
+        if file.crs.is_geographic:
+            raster.unit = "degrees"
+        elif file.crs.is_projected:
+            raster.unit = file.crs.linear_units_factor[1]
+    if file.transform.is_identity:
+        return raster
+    a, b, x, d, e, y = file.transform[:6]
+    if a < 0:
+        raster.values, x, y = raster.values[:, ::-1], x + a * file.width, y + d * file.width
+        a, d = -a, -d
+    if abs(a * b + d * e) > 1e-6 * abs(a * e - b * d):
+        raise InputError(f"{path}: its cells are sheared; resample it with gdalwarp")
+    if a * e - b * d > 0:  # the first row is the lowest
+        raster.values = raster.values[::-1]
+    else:
+        x, y = x + b * file.height, y + e * file.height
+    raster.cell_size, raster.origin = (math.hypot(a, d), math.hypot(b, e)), (x, y, math.atan2(d, a))
+    return raster
+
+
+def _png(data: bytes, path: Path) -> Raster:
+    from PIL import Image
+
+    check_cells(int.from_bytes(data[16:20], "big"), int.from_bytes(data[20:24], "big"), path)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", Image.DecompressionBombWarning)
+            image = Image.open(io.BytesIO(data), formats=("PNG",))
+        deep = image.mode.startswith("I")
+        pixels = np.asarray(image if deep else image.convert("RGBA"))
+    except Exception as error:  # Pillow's decoders raise many kinds
+        raise InputError(f"{path}: the picture is damaged: {error}") from None
+    if deep:
+        return Raster(pixels, nodata=image.info.get("transparency"), white=65535)
+    if data[24] == 16:  # Pillow would drop the low byte
+        raise InputError(f"{path}: save 16-bit heights as plain grey, without colour or alpha")
+    opaque = pixels[..., 3] == 255
+    if np.ptp(pixels[..., :3], axis=2)[opaque].any():
+        raise InputError(f"{path}: the picture is coloured; heights must be grey levels")
+    return Raster(np.where(opaque, pixels[..., 0], np.nan), white=255)
+
+
+def _numpy(data: bytes, path: Path) -> Raster:
+    try:
+        if data.startswith(b"\x93NUMPY"):
+            return Raster(_real(_array(io.BytesIO(data), path), path))
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = [m for m in archive.infolist() if m.filename.endswith(".npy")]
+            if sum(member.file_size for member in members) > MAX_GRID_BYTES:
+                raise InputError(f"{path}: unpacks to over the limit of {MAX_GRID_BYTES >> 20} MiB")
+            arrays = {m.filename[:-4].lower(): _array(archive.open(m), path) for m in members}
+    except InputError:
+        raise
+    except (
+        ValueError,
+        EOFError,
+        RuntimeError,
+        TokenError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ) as error:
+        raise InputError(f"{path}: the array is damaged: {error}") from None
+    return _named_arrays(arrays, path)
+
+
+def _array(stream: IO[bytes], path: Path) -> NDArray[Any]:
+    npy = np.lib.format
+    first = npy.read_magic(stream)[0] == 1
+    shape, _, kind = (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(stream)
+    if kind.hasobject:
+        raise InputError(f"{path}: holds pickled objects, which are never loaded; save numbers")
+    if math.prod(shape) * kind.itemsize > MAX_GRID_BYTES:
+        raise InputError(f"{path}: an array of shape {shape} is over the limit of size")
+    stream.seek(0)
+    return npy.read_array(stream, allow_pickle=False)
+
+
+def _named_arrays(arrays: dict[str, NDArray[Any]], path: Path) -> Raster:
+    grids = [name for name, array in arrays.items() if array.ndim == 2]
+    chosen = [name for name in _HEIGHT_NAMES if name in grids][:1] or grids
+    if len(chosen) != 1:
+        raise InputError(
+            f"{path}: name the grid of heights `elevation`; found {', '.join(arrays) or 'nothing'}"
+        )
+
+    def first(*names: str, place: int = 0) -> float | None:
+        for array in (arrays[name] for name in names if name in arrays):
+            if array.size in (1, 2) and array.dtype.kind in "iuf":
+                return float(array.flat[place])
+        return None
+
+    raster = Raster(_real(arrays[chosen[0]], path), nodata=first("nodata", "nodata_value"))
+    either = ("cell_size", "cellsize", "resolution")
+    across, along = first("dx", *either), first("dy", *either, place=-1)
+    if across and along:
+        raster.cell_size = abs(across), abs(along)
+    # Some writers call the first row's edge ymin, though it is the northern one.
+    edges = [edge for edge in (first("ymin"), first("ymax")) if edge is not None]
+    x, y = first("xmin", "origin"), min(edges) if "ymin" in arrays and edges else None
+    y = first("origin", place=-1) if y is None else y
+    if x is not None and y is not None:
+        raster.origin = x, y
+    return raster
+
+
+def _real(values: NDArray[Any], path: Path) -> NDArray[Any]:
+    if values.ndim != 2 or values.dtype.kind not in "iuf":
+        raise InputError(
+            f"{path}: heights must be rows and columns of numbers, "
+            f"not {values.dtype} of shape {values.shape}"
+        )
+    check_cells(values.shape[1], values.shape[0], path)
+    return values

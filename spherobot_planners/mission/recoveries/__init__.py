@@ -1,0 +1,1 @@
+"""What a robot tries when it is stuck, before it gives up a goal."""

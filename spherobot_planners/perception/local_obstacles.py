@@ -1,0 +1,71 @@
+"""The static obstacles near the robot, from its map and its range sensors."""
+
+import math
+
+import numpy as np
+
+from spherobot_planners.arrays import Floats, Point
+from spherobot_planners.perception._field import ObstacleField
+from spherobot_planners.perception._returns import merged, within
+from spherobot_planners.perception.scan import Scan
+from spherobot_planners.world.grid import OccupancyGrid
+
+_INFLUENCE = 0.3  # obstacles farther than this from the body do not matter
+_MAP_SLACK = 0.75  # the robot moves this far before the map is cut out again
+_MEMORY = 5.0  # seconds for which a return stands in a direction that no beam covers
+_RETURN_HALF_SIDE = 0.008
+_MERGE_LENGTH = 0.04  # neighbouring returns are averaged over this, to calm the noise
+
+
+class LocalObstacles:
+    def __init__(self, radius: float, span: float) -> None:
+        self._radius, self._span = radius, span
+        self._returns: dict[str, Floats] = {}
+        self.set_map(None)
+
+    def set_map(self, grid: OccupancyGrid | None) -> None:
+        self._grid = grid
+        self._map_squares = np.empty((0, 3))
+        self._map_centre = (math.inf, math.inf)
+        self._field: ObstacleField | None = None
+        self._field_centre = (math.inf, math.inf)
+
+    def forget(self) -> None:
+        self._returns.clear()
+        self._field = None
+
+    def observe(self, sensor: str, scan: Scan, points: Floats) -> None:
+        """Take `points`, the static returns of `scan`, in place of what it has seen again."""
+        near = within(points, np.array([(*scan.origin, self._span + _MAP_SLACK)]))
+        earlier = self._returns.get(sensor, np.empty((0, 3)))
+        unseen = np.isnan(scan.free_beyond(earlier)) & (earlier[:, 2] > scan.time - _MEMORY)
+        fresh = merged(points[near], _MERGE_LENGTH, scan.time)
+        self._returns[sensor] = np.concatenate([fresh, earlier[unseen]])
+        self._field = None
+
+    def field(self, position: Point) -> ObstacleField:
+        if self._field is None or math.dist(position, self._field_centre) > _MAP_SLACK / 3:
+            if math.dist(position, self._map_centre) > _MAP_SLACK / 2:
+                self._map_squares, self._map_centre = self._cut_map(position), position
+            squares = np.concatenate([self._map_squares, *self._returns.values()])
+            squares[len(self._map_squares) :, 2] = _RETURN_HALF_SIDE
+            yaw = self._grid.origin.yaw if self._grid else 0.0
+            span = self._span + _MAP_SLACK / 3
+            self._field = ObstacleField(squares, yaw, position, span, self._radius, _INFLUENCE)
+            self._field_centre = position
+        return self._field
+
+    def _cut_map(self, position: Point) -> Floats:
+        """The blocked cells nearby that touch a free one, as squares."""
+        grid = self._grid
+        if grid is None:
+            return np.empty((0, 3))
+        reach = (self._span + _MAP_SLACK) / grid.resolution + 2
+        centre, size = grid.to_cells(position), grid.blocked.shape[::-1]
+        left, bottom = np.clip(centre - reach, 0, size).astype(int)
+        right, top = np.clip(centre + reach, 0, size).astype(int)
+        free = np.pad(~grid.blocked[bottom:top, left:right], 2)
+        beside_free = free[:-2, 1:-1] | free[2:, 1:-1] | free[1:-1, :-2] | free[1:-1, 2:]
+        rows, columns = np.nonzero(beside_free & ~free[1:-1, 1:-1])
+        centres = grid.to_map(np.column_stack([columns + left, rows + bottom]) - 0.5)
+        return np.column_stack([centres, np.full(len(centres), grid.resolution / 2)])

@@ -1,0 +1,122 @@
+"""Sorts range readings into what the controller avoids and what the planner is told."""
+
+import math
+from itertools import compress
+
+import numpy as np
+
+from spherobot_planners.arrays import Floats, Point
+from spherobot_planners.perception._field import ObstacleField
+from spherobot_planners.perception._returns import within
+from spherobot_planners.perception.local_obstacles import LocalObstacles
+from spherobot_planners.perception.mover import Mover
+from spherobot_planners.perception.obstacle_layer import ObstacleLayer
+from spherobot_planners.perception.scan import Scan
+from spherobot_planners.perception.settings import PerceptionSettings
+from spherobot_planners.perception.tracking.tracker import Tracker
+from spherobot_planners.world.grid import OccupancyGrid
+
+_POSE_SLACK = 0.08  # a return this near a mapped wall is that wall, seen from a pose a little off
+_ECHO_RANGE = 1.5  # beyond it, an ultrasonic cone is too wide to say where anything is
+_SAME_ECHO = 0.1
+_SETTLING = 0.25  # long enough for the tracker to tell a passer-by from a post
+_MOVER_FRINGE = 0.08
+_IMPASSE_MEMORY = 30.0
+
+
+class Perception:
+    def __init__(self, radius: float, span: float, settings: PerceptionSettings) -> None:
+        self._radius, self._settings = radius, settings
+        self._on_map = 3.5 * settings.range_noise + 0.005
+        self._local = LocalObstacles(radius, span)
+        self._grid: OccupancyGrid | None = None
+        self.scan: Scan | None = None
+        """The newest usable lidar scan."""
+        self.forget()
+
+    @property
+    def obstacles(self) -> Floats:
+        """Points of the static obstacles that the map does not show."""
+        layers = (self._seen, self._impasses, *self._heard.values())
+        return np.vstack([layer.points for layer in layers])
+
+    @property
+    def movers(self) -> list[Mover]:
+        """As they were at the last scan."""
+        return self._tracker.movers
+
+    def movers_at(self, time: float) -> list[Mover]:
+        age = max(time - self.scan.time, 0.0) if self.scan else 0.0
+        return [mover.after(age) for mover in self.movers]
+
+    def field(self, position: Point) -> ObstacleField:
+        return self._local.field(position)
+
+    def set_map(self, grid: OccupancyGrid | None) -> None:
+        self._grid = grid
+        self._local.set_map(grid)
+
+    def forget(self) -> None:
+        self._local.forget()
+        self.scan = None
+        self._tracker = Tracker(self._settings.range_noise)
+        self.forget_obstacles()
+
+    def forget_obstacles(self) -> None:
+        self._seen = ObstacleLayer(self._settings.obstacle_memory, _SETTLING)
+        self._impasses = ObstacleLayer(min(self._settings.obstacle_memory, _IMPASSE_MEMORY))
+        self._heard: dict[str, ObstacleLayer] = {}
+
+    def observe(self, scan: Scan) -> None:
+        """Take a lidar scan. One that says nothing, or is not newer than the last, is ignored."""
+        if scan.is_blind or not (self.scan.time if self.scan else -math.inf) < scan.time < 1e18:
+            return
+        self.scan = scan
+        points = scan.points
+        off_map = self._distance_from_map(points)
+        unmapped = off_map > max(self._on_map, _POSE_SLACK)
+        if self._settings.predict:
+            self._tracker.update(scan, unmapped)
+        in_view = compress(self.movers, self._tracker.in_view)
+        bodies = np.reshape([(m.x, m.y, m.radius + _MOVER_FRINGE) for m in in_view], (-1, 3))
+        static = ~within(points, bodies)
+        # The map places a wall better than a noisy beam does, which matters in a tight door.
+        self._local.observe("scan", scan, points[static & (off_map > self._on_map)])
+        near = within(points, np.array([(*scan.origin, self._settings.obstacle_range)]))
+        self._seen.observe(scan, points[static & unmapped & near])
+        self._seen.erase(bodies)
+        for layer in (self._impasses, *self._heard.values()):
+            layer.expire(scan.time)
+
+    def observe_ranger(self, sensor: str, scan: Scan) -> None:
+        """Take an ultrasonic reading. It counts only for what neither lidar nor map explains."""
+        if not math.isfinite(scan.time):
+            return
+        arc = scan.points
+        if len(arc) and (math.dist(arc[0], scan.origin) > _ECHO_RANGE or self._explains(arc)):
+            arc = arc[:0]
+        self._local.observe(f"range {sensor}", scan, arc)
+        layer = self._heard.setdefault(sensor, ObstacleLayer(self._settings.obstacle_memory))
+        layer.observe(scan, arc)
+
+    def mark_impasse(self, time: float, point: Point) -> None:
+        """Close a gap that looks open on the planner's cells, but that the body did not fit."""
+        self._impasses.mark(time, np.array([point]))
+
+    def stand_at(self, position: Point) -> None:
+        """Nothing static can be where the robot is."""
+        for layer in (self._seen, *self._heard.values()):
+            layer.erase(np.array([(*position, self._radius)]))
+
+    def _explains(self, arc: Floats) -> bool:
+        if (self._distance_from_map(arc) < _SAME_ECHO).any():
+            return True
+        if self.scan is None:
+            return False
+        offsets = arc[:, None] - self.scan.points
+        return bool((np.hypot(offsets[..., 0], offsets[..., 1]) < _SAME_ECHO).any())
+
+    def _distance_from_map(self, points: Floats) -> Floats:
+        if self._grid is None:
+            return np.full(len(points), math.inf)
+        return self._grid.clearance_at(points, 1.25 * max(self._on_map, _POSE_SLACK, _SAME_ECHO))

@@ -1,0 +1,1 @@
+"""A* on an occupancy grid, and what every grid planner builds on."""

@@ -1,0 +1,1 @@
+"""Planning on ground with heights, where a route has an energy."""

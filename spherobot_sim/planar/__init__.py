@@ -1,0 +1,1 @@
+"""The planar simulator: a disc that moves as it is told."""
