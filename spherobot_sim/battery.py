@@ -2,7 +2,7 @@
 
 from spherobot_planners.mission.energy_meter import EnergyMeter
 from spherobot_planners.robot.energy import energy_model
-from spherobot_sim.planar.robot import SimulatedRobot
+from spherobot_sim.robot import SimulatedRobot
 from spherobot_sim.scenario import Scenario
 
 

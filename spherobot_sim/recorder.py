@@ -9,8 +9,8 @@ from spherobot_planners.mission.report import Report
 from spherobot_planners.navigator import Navigator
 from spherobot_planners.perception.mover import Mover
 from spherobot_sim.battery import SimulatedBattery
-from spherobot_sim.planar.robot import SimulatedRobot
 from spherobot_sim.result import EnergyUse, RunResult, TimedPath
+from spherobot_sim.robot import SimulatedRobot
 
 _FRAME_PERIOD = 0.2
 _MOST_FRAMES = 3000

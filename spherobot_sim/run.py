@@ -9,9 +9,10 @@ from spherobot_planners.errors import StartOccupied, StartOutsideMap
 from spherobot_planners.mission.settings import GoalSettings
 from spherobot_planners.navigator import Navigator
 from spherobot_sim.battery import SimulatedBattery
-from spherobot_sim.planar.robot import RANGE_MIN, SimulatedRobot
+from spherobot_sim.planar.robot import PlanarRobot
 from spherobot_sim.recorder import Recorder
 from spherobot_sim.result import RunResult
+from spherobot_sim.robot import RANGE_MIN, SimulatedRobot
 from spherobot_sim.scenario import Scenario
 from spherobot_sim.world import TrueWorld
 
@@ -63,7 +64,7 @@ class Simulation:
 
 def make_robot(scenario: Scenario) -> SimulatedRobot:
     world = TrueWorld(scenario.world or scenario.map, scenario.movers)
-    return SimulatedRobot(world, scenario.robot, scenario.lidar, scenario.start, scenario.run.seed)
+    return PlanarRobot(world, scenario.robot, scenario.lidar, scenario.start, scenario.run.seed)
 
 
 def run_scenario(scenario: Scenario, progress: Progress | None = None) -> RunResult:
@@ -81,7 +82,7 @@ def run_scenario(scenario: Scenario, progress: Progress | None = None) -> RunRes
         recorder.record(simulation.time)
         if progress:
             progress(simulation.time, len(report.arrivals) + len(report.missed))
-        if navigator.status != "running" and robot.velocity == STOP:
+        if navigator.status != "running" and robot.at_rest:
             return recorder.result()
         simulation.advance()
 

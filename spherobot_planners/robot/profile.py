@@ -21,6 +21,9 @@ class RobotProfile(Settings):
     max_accel: float = setting(1.5, "Hardest acceleration and braking.", "m/s2", 0.01, 50.0)
     max_yaw_accel: float = setting(4.0, "Hardest change of turn rate.", "rad/s2", 0.01, 100.0)
     max_lean: float = setting(0.35, "Farthest sideways lean of a pendulum drive.", "rad", 0.05, 1.2)
+    lidar_height: float = setting(
+        0.0, "Height of the lidar above the ground; 0 means 4 cm above the shell.", "m", 0, 10
+    )
     efficiency: float = setting(0.6, "Share of the motor's draw that becomes work.", "", 0.01, 1)
     idle_power: float = setting(0.0, "Draw of everything but the motor.", "W", 0.0, 1e4)
     shell_mass: float = setting(1.0, "Pendulum drive: mass of the shell.", "kg", 0.001, 1e4)
@@ -38,6 +41,11 @@ class RobotProfile(Settings):
     def turning_radius(self) -> float:
         """The tightest circle that the robot can drive; 0 if it turns on the spot."""
         return self.radius / math.tan(self.max_lean) if self.drive == "pendulum" else 0.0
+
+    @property
+    def scan_height(self) -> float:
+        """Metres from the ground to the beams, when the robot stands upright."""
+        return self.lidar_height or 2 * self.radius + 0.04
 
     def __post_init__(self) -> None:
         super().__post_init__()

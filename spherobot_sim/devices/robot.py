@@ -18,7 +18,7 @@ from spherobot_sim.devices.cable import Cable
 from spherobot_sim.devices.chip import Chip
 from spherobot_sim.devices.imu import IMUS
 from spherobot_sim.devices.lidar import EmulatedLidar
-from spherobot_sim.planar.robot import SimulatedRobot
+from spherobot_sim.planar.robot import PlanarRobot
 from spherobot_sim.scenario import SimulatedLidarSettings
 from spherobot_sim.world import TrueWorld
 
@@ -44,7 +44,7 @@ class EmulatedRobot:
         seed: int = 0,
     ) -> None:
         self.chip = Chip(1.05 * config.top_count_rate)
-        self.body = SimulatedRobot(world, config.robot, SimulatedLidarSettings(), start, seed)
+        self.body = PlanarRobot(world, config.robot, SimulatedLidarSettings(), start, seed)
         self._folder = tempfile.TemporaryDirectory(prefix="spherobot-")
         self.cable = Cable(Path(self._folder.name, "board"), seed)
         self.lidar = EmulatedLidar(Cable(Path(self._folder.name, "lidar"), seed), lidar, self._look)

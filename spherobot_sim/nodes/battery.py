@@ -7,7 +7,7 @@ from sensor_msgs.msg import BatteryState
 
 from spherobot_planners.nodes.common.node import StackNode
 from spherobot_sim.battery import SimulatedBattery
-from spherobot_sim.planar.robot import SimulatedRobot
+from spherobot_sim.robot import SimulatedRobot
 from spherobot_sim.scenario import Scenario
 
 _UNMEASURED = ("voltage", "temperature", "current", "charge", "capacity", "design_capacity")

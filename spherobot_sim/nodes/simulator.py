@@ -21,7 +21,7 @@ from spherobot_planners.nodes.common.topics import best_effort, latched
 from spherobot_planners.world.pose import Pose, compose, inverse
 from spherobot_sim.nodes.battery import BatteryPublisher
 from spherobot_sim.nodes.main import SensorSwitches, SimulatorSettings
-from spherobot_sim.planar.robot import RANGE_MIN
+from spherobot_sim.robot import RANGE_MIN
 from spherobot_sim.run import check_start, make_robot
 from spherobot_sim.scenario_file import load_scenario
 

@@ -21,7 +21,7 @@ from spherobot_bringup.launch.graph import DEMO_SCENARIO
 from spherobot_planners.control.state import Velocity
 from spherobot_planners.nodes.common import messages
 from spherobot_planners.world.pose import Pose
-from spherobot_sim.planar.robot import SimulatedRobot
+from spherobot_sim.planar.robot import PlanarRobot
 from spherobot_sim.scenario_file import load_scenario
 from spherobot_sim.world import TrueWorld
 
@@ -36,7 +36,7 @@ class Bridged:
     def __init__(self, stack):
         scenario = load_scenario(DEMO_SCENARIO)
         world = TrueWorld(scenario.map)
-        self.robot = SimulatedRobot(world, scenario.robot, scenario.lidar, scenario.start, 0)
+        self.robot = PlanarRobot(world, scenario.robot, scenario.lidar, scenario.start, 0)
         self._stack, self._outputs = stack, {}
         self._topics = {e["gz_topic_name"].split("/")[-1]: e["ros_topic_name"] for e in BRIDGE}
         self.velocities = stack.record(Twist, self._topics["velocity"])

@@ -11,14 +11,14 @@ from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.pose import Pose
 from spherobot_sim.movers import Movers
-from spherobot_sim.planar.robot import SimulatedRobot
+from spherobot_sim.planar.robot import PlanarRobot
 from spherobot_sim.run import run_scenario
 from spherobot_sim.scenario import RunSettings, SimulatedLidarSettings
 from spherobot_sim.world import TrueWorld
 
 
 def robot_in(grid, start, movers=None):
-    return SimulatedRobot(
+    return PlanarRobot(
         TrueWorld(grid, movers), RobotProfile(), SimulatedLidarSettings(), Pose(*start), 0
     )
 
