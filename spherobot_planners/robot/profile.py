@@ -47,6 +47,17 @@ class RobotProfile(Settings):
         """Metres from the ground to the beams, when the robot stands upright."""
         return self.lidar_height or 2 * self.radius + 0.04
 
+    def can_cross(self, surface: str, resistance: float) -> bool:
+        """Whether it can move on a surface with this multiple of its rolling resistance."""
+        return surface != "water" and (resistance <= 1 or self.can_roll(resistance))
+
+    def can_roll(self, resistance: float) -> bool:
+        """Whether the drive overcomes this multiple of its rolling resistance on level ground."""
+        if self.drive == "pendulum":
+            lift = self.pendulum_mass * self.pendulum_arm
+            return lift > self.shell_mass * self.rolling_arm * resistance
+        return self.grip > self.rolling_resistance * resistance
+
     def __post_init__(self) -> None:
         super().__post_init__()
         for least, most in (("min_speed", "max_speed"), ("min_yaw_rate", "max_yaw_rate")):
