@@ -48,6 +48,8 @@
     # robot.max_yaw_accel: 4.0
     # Farthest sideways lean of a pendulum drive. (0.05 to 1.2 rad)
     # robot.max_lean: 0.35
+    # Height of the lidar above the ground; 0 means 4 cm above the shell. (0 to 10 m)
+    # robot.lidar_height: 0.0
     # Share of the motor's draw that becomes work. (0.01 to 1)
     # robot.efficiency: 0.6
     # Draw of everything but the motor. (0 to 10000 W)

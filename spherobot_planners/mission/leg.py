@@ -48,7 +48,7 @@ _VIA_REACH = 0.25
 _FIRST_LOOK, _RAREST_LOOK = 1.0, 8.0  # seconds between searches for a shorter route
 
 
-class State(Enum):
+class LegState(Enum):
     PLANNING, FOLLOWING, RECOVERING = range(3)
 
 
@@ -67,7 +67,7 @@ class Leg:
         self._settings, self._report = settings, report
         self.passed = 0
         """How many of the goals are behind the robot."""
-        self._state = State.PLANNING
+        self._state = LegState.PLANNING
         self._time = self._asked_at = self._check_at = self._look_at = self._stuck_at = 0.0
         self._look_period = _FIRST_LOOK
         self._position: Point = (0.0, 0.0)
@@ -97,9 +97,9 @@ class Leg:
         if self._path:
             self._keep_up(self._path, moved)
         try:
-            if self._state is State.PLANNING:
+            if self._state is LegState.PLANNING:
                 self._await_route()
-            elif self._state is State.FOLLOWING:
+            elif self._state is LegState.FOLLOWING:
                 self._follow()
             else:
                 self._await_recovery()
@@ -116,7 +116,7 @@ class Leg:
 
     def _plan(self) -> None:
         self._ask_route(self._adopt)
-        self._state = State.PLANNING
+        self._state = LegState.PLANNING
 
     def _await_route(self) -> None:
         if self._job is None:
@@ -226,7 +226,7 @@ class Leg:
         self._check_at = self._time + self._settings.replan_period
         if self._look_at < math.inf:
             self._look_period, self._look_at = _FIRST_LOOK, self._time + _FIRST_LOOK
-        self._state = State.FOLLOWING
+        self._state = LegState.FOLLOWING
 
     def _keep_up(self, path: ReferencePath, moved: float) -> None:
         path.follow(self._position, 0.6 + 2 * moved)
@@ -245,7 +245,7 @@ class Leg:
         if attempt > self._settings.max_recoveries:
             raise trouble
         self._report.recoveries += 1
-        self._state, self._stuck_at = State.RECOVERING, self._time
+        self._state, self._stuck_at = LegState.RECOVERING, self._time
         self._blocked = isinstance(trouble, Obstructed)
         for kind in next(islice(attempts(self._settings, self._blocked), attempt - 1, None)):
             if kind in self._instants_used:

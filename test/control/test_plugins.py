@@ -56,7 +56,11 @@ def manuals_keys():
 
 
 def recoveries_in(result):
-    return [event.message.rpartition("; ")[2] for event in result.events if "; " in event.message]
+    return [
+        event.message.rpartition("; ")[2]
+        for event in result.events
+        if "; " in event.message and "longer" not in event.message
+    ]
 
 
 def test_the_manuals_controller_drives_round_a_wall(plugins):

@@ -60,7 +60,7 @@ def test_every_defined_setting_is_accepted(write):
         ("robot: {radius: -1}", "radius must be between"),
         ("robot: {radius: }", "radius is empty"),
         ("robot: {min_speed: 0.5, max_speed: 0.1}", "min_speed must not be above"),
-        ("controller: fast", "controller must be a mapping"),
+        ("controller: fast", "unknown controller 'fast'"),
         ("seed: 1.5", "whole number"),
         ("time_limit: 1,500", "ambiguous"),
         ("return_to_start: maybe", "true or false"),

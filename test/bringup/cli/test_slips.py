@@ -18,7 +18,7 @@ SCENARIO = "map: room.yaml\nstart: [-3, 2]\n"
         ("planner: a_star", "did you mean 'astar'"),
         ("planner: {safety_margn: 1}", "did you mean 'safety_margin'"),
         ("planner: {robot_radius: 0.1}", "below the robot's radius"),
-        ("planner: {id: energy_astar, robot: pendulum}", "scenario's own `robot`"),
+        ("planner: {id: energy_astar, robot: pendulum}", "the key `robot` beside it"),
         ("battery: {charge: 0.2}", "no 'capacity'"),
     ],
 )

@@ -1,0 +1,98 @@
+"""What every simulated robot has: a true state, sensors, and a record of what it touches."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from spherobot_planners.arrays import Floats
+from spherobot_planners.control.state import STOP, Velocity
+from spherobot_planners.robot.profile import RobotProfile
+from spherobot_planners.world.pose import Pose
+from spherobot_sim.result import Contact
+from spherobot_sim.scenario import SimulatedLidarSettings
+from spherobot_sim.world import TrueWorld
+
+RANGE_MIN = 0.01
+CLEARANCE_LIMIT = 1.0
+_RELEASED = 0.02  # the gap at which one touch of a wall is over
+_FAULT_SPEED, _FAULT_NOTICE = 0.1, 1.0
+
+
+class SimulatedRobot(ABC):
+    """`pose` and `velocity` are the truth. Walkers do not yield, and pass through the body."""
+
+    def __init__(
+        self, world: TrueWorld, profile: RobotProfile, lidar: SimulatedLidarSettings, start: Pose
+    ) -> None:
+        self.world, self.profile, self.lidar = world, profile, lidar
+        self.time, self.distance = 0.0, 0.0
+        self.pose, self.velocity = start, STOP
+        self.attitude: tuple[float, float] | None = None
+        """The true roll and pitch of the lidar; None for a body that cannot tilt."""
+        self.tilt: tuple[float, float] | None = None
+        """The robot's own estimate of `attitude`."""
+        self.contacts: list[Contact] = []
+        self.angle_increment = math.tau / lidar.beams
+        self._against_wall = False
+        self._touching: dict[int, int] = {}
+        self._wall_gap, self._walker_gap = self._gap_to_walls(start), CLEARANCE_LIMIT
+
+    @property
+    def clearance(self) -> float:
+        """The true gap to the nearest wall or walker, up to `CLEARANCE_LIMIT`."""
+        return min(self._wall_gap, self._walker_gap)
+
+    @property
+    def odometry(self) -> tuple[Pose, Velocity]:
+        """The robot's own reckoning, which begins at its start pose."""
+        return self.pose, self.velocity
+
+    @property
+    def at_rest(self) -> bool:
+        return self.velocity == STOP
+
+    def place(self, pose: Pose) -> None:
+        """Set the robot down there, at rest."""
+        self.pose, self.velocity = pose, STOP
+        self._wall_gap, self._walker_gap = self._gap_to_walls(pose), CLEARANCE_LIMIT
+
+    @abstractmethod
+    def scan(self) -> Floats:
+        """Ranges from straight behind, anticlockwise; infinite where nothing returns."""
+
+    @abstractmethod
+    def drive(self, command: Velocity, duration: float) -> None:
+        """Obey `command` for `duration`, as well as the drive can."""
+
+    def _gap_to_walls(self, pose: Pose) -> float:
+        radius = self.profile.radius
+        return self.world.wall_distance(pose.point, radius + CLEARANCE_LIMIT) - radius
+
+    def _meet_wall(self, pose: Pose, gap: float) -> None:
+        if gap < 0 and not self._against_wall:
+            self.contacts.append(Contact(self.time, pose.x, pose.y))
+        self._against_wall = gap < (_RELEASED if self._against_wall else 0)
+
+    def _meet_walkers(self) -> None:
+        movers = self.world.movers
+        if movers is None:
+            return
+        walkers = movers.at(self.time)
+        offsets = walkers[:, 1:3] - self.pose.point
+        distances = np.hypot(*offsets.T)
+        gaps = distances - walkers[:, 3] - self.profile.radius
+        self._walker_gap = float(gaps.min(initial=CLEARANCE_LIMIT))
+        heading = (math.cos(self.pose.yaw), math.sin(self.pose.yaw))
+        touching = {}
+        for row in np.flatnonzero(gaps < 0):
+            number = int(walkers[row, 0])
+            touching[number] = index = self._touching.get(number, len(self.contacts))
+            if index == len(self.contacts):
+                name = movers.names[number]
+                self.contacts.append(Contact(self.time, self.pose.x, self.pose.y, name, False))
+            # Driving at the walker at any moment of the touch puts the robot at fault.
+            approach = self.velocity.speed * (offsets[row] @ heading) / (distances[row] + 1e-12)
+            if approach > _FAULT_SPEED and self.time - movers.appeared[number] >= _FAULT_NOTICE:
+                self.contacts[index] = self.contacts[index]._replace(at_fault=True)
+        self._touching = touching
