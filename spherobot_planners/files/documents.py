@@ -39,6 +39,14 @@ def read_document(path: FilePath) -> DocumentValue:
 
 def parse_document(text: str, path: FilePath) -> DocumentValue:
     """`text`, already decoded, as JSON if it is JSON and otherwise as YAML."""
+    root, *others = parse_documents(text, path)
+    if others:
+        raise InputError(f"{others[0].place}: a second document begins; remove the --- above it")
+    return root
+
+
+def parse_documents(text: str, path: FilePath) -> list[DocumentValue]:
+    """Like `parse_document`, for a file that may hold several with `---` between them."""
     file = Path(path)
     if len(text) > MAX_DOCUMENT_BYTES:
         raise InputError(
@@ -48,15 +56,15 @@ def parse_document(text: str, path: FilePath) -> DocumentValue:
         raise InputError(f"{file}: {_TOO_MANY}")
     if text.lstrip().startswith(("{", "[")):
         try:
-            return _parse_json(text, file)
+            return [_parse_json(text, file)]
         except json.JSONDecodeError:
             pass  # YAML's bracket style begins alike, and forgives a trailing comma
     text = _repaired(text, file)
     try:
-        return _YamlTree(text, file).root()
+        return _YamlTree(text, file).roots()
     except yaml.YAMLError as error:
-        if "\t" in text and (root := _parse_tabbed(text, file)):
-            return root
+        if "\t" in text and (roots := _parse_tabbed(text, file)):
+            return roots
         raise _syntax_error(error, text, file) from None
 
 
@@ -83,13 +91,13 @@ def _single_quoted_path(match: re.Match[str]) -> str:
     return match[0] if is_escaped_letter else f"{match[1]}'{match[2]}'"
 
 
-def _parse_tabbed(text: str, file: Path) -> DocumentValue | None:
+def _parse_tabbed(text: str, file: Path) -> list[DocumentValue] | None:
     """YAML forbids indenting by tabs. Accept it unless the width of a tab changes the meaning."""
     readings = []
     for width in (2, 4, 8):
         try:
             spaced = re.sub(r"(?m)^[ \t]+", lambda m, w=width: m[0].expandtabs(w), text)  # type: ignore[misc]
-            readings.append(_YamlTree(spaced.replace("\t", " "), file).root())
+            readings.append(_YamlTree(spaced.replace("\t", " "), file).roots())
         except yaml.YAMLError:
             continue
     return readings[0] if readings and all(r == readings[0] for r in readings) else None
@@ -127,19 +135,16 @@ class _YamlTree:
         self._values = 0
         self._deepest = 0
 
-    def root(self) -> DocumentValue:
+    def roots(self) -> list[DocumentValue]:
         documents = (
             self._node(next(self._events), "", 0)
             for event in self._events
             if isinstance(event, yaml.DocumentStartEvent)
         )
-        filled = (node for node in documents if node.value is not None)
-        root = next(filled, None)
-        if root is None:
+        roots = [node for node in documents if node.value is not None]
+        if not roots:
             raise InputError(f"{self._file}: the file is empty, but for comments")
-        if second := next(filled, None):
-            raise InputError(f"{second.place}: a second document begins; remove the --- above it")
-        return root
+        return roots
 
     def _node(self, event: Any, label: str, depth: int) -> DocumentValue:
         node = DocumentValue(None, self._file, event.start_mark.line + 1, label)

@@ -11,7 +11,7 @@ import numpy as np
 from spherobot_planners.arrays import Floats
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.document_value import DocumentValue
-from spherobot_planners.files.limits import MAX_CELLS
+from spherobot_planners.files.limits import MAX_CELLS, check_cells
 from spherobot_planners.files.numerals import DecimalMarks, counts_up, looks_numeric
 from spherobot_planners.files.table_layout import SPACES, is_comment
 from spherobot_planners.files.text import FilePath, warn
@@ -56,6 +56,7 @@ def parse_grid(text: str, path: FilePath) -> Floats:
     lines = list(_filled_lines(text, 1))
     delimiter = _delimiter(lines, path)
     heading = _drop_lines_above(lines, delimiter, path)
+    check_cells(len(_cells(lines[0][1].rstrip(delimiter), delimiter)), len(lines), path)
     rows = _read_rows(lines, delimiter, path)
     width = max(len(values) for values, _ in rows)
     grid = np.full((len(rows), width), np.nan)

@@ -17,6 +17,10 @@ _GROUPED = re.compile(
     r"[+-]?[1-9][0-9]{0,2}([ '\u2019.,])[0-9]{3}(?:\1[0-9]{3})*(?!\1)(?:[.,][0-9]+)?"
 )
 _NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)|#[A-Z/0]+[!?]?", re.IGNORECASE)
+_DEGREES = re.compile(
+    r"([NSEW]?) *([\d.,]+) *(?:[\u00b0\u00ba :] *(?:([\d.,]+) *['\u2032\u2019 :]? *"
+    r"(?:(?<![\d.,])([\d.,]+) *(?:[\"\u2033\u201d]|'')?)?)?)? *([NSEW]?)"
+)
 _DASHES = str.maketrans("\u2212\u2013", "--")
 
 
@@ -32,6 +36,31 @@ def parse_number(text: str) -> float | None:
         return None
     number = float(text.replace(",", "."))
     return number if math.isfinite(number) else None
+
+
+def parse_latitude(text: str) -> float | None:
+    """Degrees from `-45.51`, `45.51 S`, or degrees, minutes and seconds with their signs."""
+    return _parse_degrees(text, "NS")
+
+
+def parse_longitude(text: str) -> float | None:
+    return _parse_degrees(text, "EW")
+
+
+def _parse_degrees(text: str, hemispheres: str) -> float | None:
+    if (number := parse_number(text)) is not None:
+        return number
+    text = plain_minus(text.strip()).upper()
+    if len(text) > 40 or not (match := _DEGREES.fullmatch(text.removeprefix("-"))):
+        return None
+    side = match[1] + match[5] + ("-" if text.startswith("-") else "")
+    written = [part for part in match.groups()[1:4] if part]
+    parts = [number for part in written if (number := parse_number(part)) is not None]
+    is_sound = len(parts) == len(written) and all(part.isdigit() for part in written[:-1])
+    if not is_sound or max(parts[1:], default=0) >= 60 or side not in ("", "-", *hemispheres):
+        return None
+    degrees = sum(part / 60**place for place, part in enumerate(parts))
+    return -degrees if side in ("-", hemispheres[1]) else degrees
 
 
 def looks_numeric(text: str) -> bool:

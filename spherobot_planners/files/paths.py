@@ -20,7 +20,7 @@ def locate(name: str, folder: Path, where: str) -> Path:
     for spelling in spellings:
         if os.path.exists(folder / spelling):  # noqa: PTH110 (Path.exists can raise)
             return folder / spelling
-    beside = _namesake(PureWindowsPath(name).name, folder)
+    beside = namesake(PureWindowsPath(name).name, folder)
     if beside is None:
         raise InputError(f"{where}: no such file: {folder / name}")
     warn(f"{where}: {name} does not exist here; using {beside}")
@@ -36,7 +36,7 @@ def _as_on_disk(name: str) -> str:
     return name
 
 
-def _namesake(name: str, folder: Path) -> Path | None:
+def namesake(name: str, folder: Path) -> Path | None:
     """The one file with this name; in any letter case, as Windows and macOS would find it."""
     try:
         alike = [file for file in folder.iterdir() if file.name.lower() == name.lower()]

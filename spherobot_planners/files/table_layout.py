@@ -3,7 +3,7 @@
 import csv
 import difflib
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 
@@ -31,18 +31,27 @@ class Column:
     aliases: tuple[str, ...] = ()
     units: Mapping[str, float] = field(default_factory=dict)
     """Units that a heading may state, each with its size in SI units."""
+    pattern: str = ""
+    """Further headings, in lower case with _ between words; used if no name or alias is there."""
+    parse: Callable[[str], float | None] | None = None
+    """For numbers with a notation of their own."""
+    is_rare: bool = False
+    """Whether a heading that only resembles its name is likelier to mean something else."""
 
     def unit_in(self, heading: str) -> str | None:
         """The unit that `heading` states ("" for none), or None if it heads another column."""
         match = _HEADING.fullmatch(heading.lstrip("#% ").lower()[:100].strip())
         if match:
-            word, unit = re.sub(r"[\s./-]+", "_", match[1]), (match[2] or "").strip()
-            for name in (self.name, *self.aliases):
-                if word == name:
-                    return unit
-                if word.startswith(f"{name}_") and word[len(name) + 1 :] in self.units:
-                    return word[len(name) + 1 :]
+            word, unit = re.sub(r"[\s./-]+", "_", match[1]).lstrip("_"), (match[2] or "").strip()
+            stem, _, last = word.rpartition("_")
+            if self._is_called(word):
+                return unit
+            if last in self.units and self._is_called(stem):
+                return last
         return None
+
+    def _is_called(self, word: str) -> bool:
+        return word in (self.name, *self.aliases) or bool(word and re.fullmatch(self.pattern, word))
 
 
 @dataclass(frozen=True)
@@ -107,6 +116,10 @@ def holds_point(cells: Sequence[str]) -> bool:
 
 
 def find_layout(lines: Sequence[str], columns: Sequence[Column], path: FilePath) -> Layout:
+    return find_header(lines, columns, path) or _headerless_layout(lines, columns, path)
+
+
+def find_header(lines: Sequence[str], columns: Sequence[Column], path: FilePath) -> Layout | None:
     samples = {delimiter: _sample(lines, delimiter, path) for delimiter in DELIMITERS}
     required = [column for column in columns if column.required]
     headers = []
@@ -127,7 +140,7 @@ def find_layout(lines: Sequence[str], columns: Sequence[Column], path: FilePath)
                 rank = (len(numeric), not is_comment(lines[number - 1]), known, -number)
                 headers.append((rank, Layout(delimiter, number + 1, cells), rows[:index]))
     if not headers:
-        return _headerless_layout(lines, samples, columns, path)
+        return None
     _, layout, above = max(headers, key=lambda header: header[0])
     for number, cells in above:
         if len(cells) >= 2 and all(map(looks_numeric, cells)):
@@ -146,11 +159,13 @@ def _sample(lines: Sequence[str], delimiter: str, path: FilePath) -> list[Row]:
     return rows
 
 
-def _headerless_layout(
-    lines: Sequence[str], samples: dict[str, list[Row]], columns: Sequence[Column], path: FilePath
-) -> Layout:
-    for delimiter, rows in samples.items():
-        samples[delimiter] = [row for row in rows if not is_comment(lines[row[0] - 1])]
+def _headerless_layout(lines: Sequence[str], columns: Sequence[Column], path: FilePath) -> Layout:
+    samples = {
+        delimiter: [
+            row for row in _sample(lines, delimiter, path) if not is_comment(lines[row[0] - 1])
+        ]
+        for delimiter in DELIMITERS
+    }
     delimiter = max(
         DELIMITERS,
         key=lambda d: (
@@ -180,16 +195,22 @@ def _headerless_layout(
     return Layout(delimiter, rows[first - 1][0] + 1 if first else 1, None)
 
 
+def best_headings(column: Column, header: Sequence[str]) -> list[tuple[int, str]]:
+    """Position and unit of the headings that name a column most plainly; one, if it is text."""
+    for strict in (replace(column, aliases=(), pattern=""), replace(column, pattern=""), column):
+        named = [(i, u) for i, cell in enumerate(header) if (u := strict.unit_in(cell)) is not None]
+        if named:
+            return named[:1] if column.is_text else named
+    return []
+
+
 def match_columns(
     header: Sequence[str], columns: Sequence[Column], place: str
 ) -> dict[str, tuple[int, str]]:
     """The position and stated unit of each column that the header names."""
     found = {}
     for column in columns:
-        named = [(i, u) for i, cell in enumerate(header) if (u := column.unit_in(cell)) is not None]
-        own = replace(column, aliases=())
-        by_own_name = [(i, unit) for i, unit in named if own.unit_in(header[i]) is not None]
-        named = by_own_name or (named[:1] if column.is_text else named)
+        named = best_headings(column, header)
         if len(named) > 1:
             first, second = (shown(header[index]) for index, _ in named[:2])
             raise InputError(f"{place}: {first} and {second} both head the column {column.name}")
@@ -203,7 +224,7 @@ def match_columns(
     taken = {index for index, _ in found.values()}
     others = [cell for index, cell in enumerate(header) if cell and index not in taken]
     for column in columns:
-        if column.name not in found:
+        if column.name not in found and not column.is_rare:
             _check_absent(column, others, header, place)
     return found
 

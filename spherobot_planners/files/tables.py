@@ -4,13 +4,13 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 import numpy as np
 
 from spherobot_planners.arrays import Floats
 from spherobot_planners.errors import InputError
-from spherobot_planners.files.numerals import DecimalMarks, looks_numeric
+from spherobot_planners.files.numerals import DecimalMarks, looks_numeric, parse_number
 from spherobot_planners.files.table_layout import (
     SPACES,
     Column,
@@ -27,9 +27,8 @@ from spherobot_planners.files.writing import FORMULA_STARTS
 
 LENGTH_UNITS = {"m": 1.0, "meters": 1.0, "metres": 1.0, "cm": 0.01, "mm": 0.001}
 TIME_UNITS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 0.001}
-ANGLE_UNITS = dict.fromkeys(("rad", "radians"), 1.0) | dict.fromkeys(
-    ("deg", "degrees", "\N{DEGREE SIGN}"), math.pi / 180
-)
+DEGREE_UNITS = dict.fromkeys(("deg", "degrees", "\N{DEGREE SIGN}"), 1.0)
+ANGLE_UNITS = dict.fromkeys(("rad", "radians"), 1.0) | dict.fromkeys(DEGREE_UNITS, math.pi / 180)
 
 _LARGEST = 1e13  # leaves room for a clock time in milliseconds
 
@@ -47,6 +46,9 @@ class Table:
     texts: dict[str, list[str]]
     units: dict[str, str]
     """What the header states, for the columns that are present."""
+    headings: dict[str, str]
+    unused: list[str]
+    """The other headings, of columns that hold more than zeros."""
 
     def place(self, row: int) -> str:
         return f"{self.path}, line {self.lines[row]}"
@@ -56,15 +58,15 @@ def parse_table(
     text: str, path: FilePath, columns: Sequence[Column], guess_header: HeaderGuess, max_rows: int
 ) -> Table:
     lines = text.split("\n")
-    if len(lines) > max_rows:  # a rough count first, which is far quicker than reading
-        _check_rows(sum(1 for line in lines if line.strip(" \t,;")) - 1000, max_rows, path)
     layout = find_layout(lines, columns, path)
+    if len(lines) > max_rows:  # counting is far quicker than reading
+        _check_rows(_count_rows(lines, layout, columns, path), max_rows, path)
     rows, comments = _read_rows(lines, layout, path)
     if layout.header:
         header, place = layout.header, f"{path}, line {layout.first_line - 1}"
         if rows and _is_row_of_units(rows[0][1], header, columns):
-            units = (unit.strip("()[]-") for unit in rows.pop(0)[1])
-            header = [f"{h} ({u})" if u else h for h, u in zip_longest(header, units)]
+            stated = (unit.strip("()[]-") for unit in rows.pop(0)[1])
+            header = [f"{h} ({u})" if u else h for h, u in zip_longest(header, stated)]
     else:
         place = f"{path}, line {rows[0][0]}"
         header = _guessed_header(guess_header, rows, columns, place)
@@ -75,7 +77,15 @@ def parse_table(
     _check_rows(len(rows), max_rows, path)
     _even_out(rows, len(header), layout, len(header) - 1 in text_positions, path)
 
-    table = Table(path, [n for n, _ in rows], {}, {}, {k: u for k, (_, u) in positions.items()})
+    units = {name: unit for name, (_, unit) in positions.items()}
+    headings = {name: header[index] for name, (index, _) in positions.items()}
+    unused = [
+        heading
+        for index, heading in enumerate(header)
+        if heading and all(index != taken for taken, _ in positions.values())
+        if any(row[index] and parse_number(row[index]) != 0 for _, row in rows)
+    ]
+    table = Table(path, [number for number, _ in rows], {}, {}, units, headings, unused)
     cells = {name: [row[index] for _, row in rows] for name, (index, _) in positions.items()}
     numeric = (cells[c.name] for c in columns if not c.is_text and c.name in cells)
     marks = DecimalMarks("\n".join("\n".join(column) for column in numeric), layout.delimiter)
@@ -85,10 +95,25 @@ def parse_table(
             raise InputError(f"{table.place(given.index(''))}: {column.name} is missing")
         if column.is_text:
             table.texts[column.name] = [_unguarded(cell) for cell in given]
+        elif column.parse:
+            table.numbers[column.name] = _parsed(given, column.name, column.parse, table)
         else:
             scale = column.units.get(table.units.get(column.name, ""), 1.0)
             table.numbers[column.name] = _numbers(given, column.name, marks, table) * scale
     return table
+
+
+def _count_rows(lines: list[str], layout: Layout, columns: Sequence[Column], path: FilePath) -> int:
+    """Without comments, a row of units, repeats of the header, or further lines of a cell."""
+    header = lines[layout.first_line - 2] if layout.header else None
+    count, in_quotes = 0, False
+    for line in islice(lines, layout.first_line - 1, None):
+        if not in_quotes and line.lstrip(' \t,;|"')[:1] not in ("", "#") and line != header:
+            count += 1
+        if '"' in line and line.count('"') % 2:
+            in_quotes = not in_quotes
+    _, first = next(split_rows(lines, layout.first_line, layout.delimiter, path), (0, []))
+    return count - bool(layout.header and _is_row_of_units(first, layout.header, columns))
 
 
 def _check_rows(count: int, limit: int, path: FilePath) -> None:
@@ -169,6 +194,16 @@ def _numbers(cells: list[str], name: str, marks: DecimalMarks, table: Table) -> 
         row = int(too_large[0])
         raise InputError(f"{table.place(row)}: {name} is too large: {shown(cells[row])}")
     return values
+
+
+def _parsed(
+    cells: list[str], name: str, parse: Callable[[str], float | None], table: Table
+) -> Floats:
+    values = [parse(cell) if cell else math.nan for cell in cells]
+    if None in values:
+        row = values.index(None)
+        raise InputError(f"{table.place(row)}: {shown(cells[row])} is not a {name}")
+    return np.array(values)
 
 
 def numeric_share(rows: Sequence[Sequence[str]]) -> list[float]:

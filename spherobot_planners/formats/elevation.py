@@ -17,17 +17,15 @@ from numpy.typing import NDArray
 from spherobot_planners.arrays import Point
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.document_value import DocumentValue
-from spherobot_planners.files.limits import MAX_DOCUMENT_BYTES, MAX_GRID_BYTES, check_cells
+from spherobot_planners.files.limits import MAX_GRID_BYTES, check_cells
 from spherobot_planners.files.number_grids import parse_grid, parse_keyed_header, parse_numbers
-from spherobot_planners.files.text import decode, read_bytes, read_text, warn
+from spherobot_planners.files.text import decode, read_bytes
 
 _ESRI_KEYS = (
     *("ncols", "nrows", "cellsize", "dx", "dy", "nodata_value"),
     *("xllcorner", "yllcorner", "xllcenter", "yllcenter"),
 )
 _HEIGHT_NAMES = ("elevation", "heights", "height", "dem", "z")
-_HEIGHT_UNITS = {"m": 1.0, "metre": 1.0, "meter": 1.0, "ft": 0.3048, "foot": 0.3048}
-_HEIGHT_UNITS |= {"metres": 1.0, "meters": 1.0, "feet": 0.3048, "us survey foot": 1200 / 3937}
 _POINTS_HEADER = re.compile(
     r"(?im)^(?=.*\b(x|lon|longitude|easting)\b)(?=.*\b(y|lat|latitude|northing)\b)"
     r"(?=.*\b(z|height|elevation|alt|altitude)\b)(?!#)\W*\w+( ?\(\w+\))?\"?[,;\t]"
@@ -41,11 +39,12 @@ class Raster:
     values: NDArray[Any]
     cell_size: Point | None = None
     origin: tuple[float, ...] | None = None
-    unit: float | str | None = None
-    """Metres in one unit of `cell_size` and `origin`, or "degrees"."""
+    crs: str | None = None
+    """The reference system that the file itself states."""
     nodata: float | None = None
     height_scale: float | None = None
     height_offset: float = 0.0
+    height_unit: str = ""
     white: int | None = None
     """The greatest grey, for a picture."""
 
@@ -87,7 +86,7 @@ def _esri(text: str, path: Path) -> Raster:
         raise InputError(
             f"{path}: holds {len(values)} heights, but its header says {width} x {height}"
         )
-    raster = Raster(values.reshape(height, width), unit=_projection_unit(path))
+    raster = Raster(values.reshape(height, width))
     across, along = (fields.get(key, fields.get("cellsize")) for key in ("dx", "dy"))
     if across and along:
         raster.cell_size = across.number(1e-9, 1e6), along.number(1e-9, 1e6)
@@ -117,24 +116,6 @@ def _esri_corner(fields: dict[str, DocumentValue], axis: int, size: Point | None
     return None
 
 
-def _projection_unit(path: Path) -> float | str | None:
-    """From the .prj file that GIS programs write beside a grid."""
-    beside = path.with_suffix(".prj")
-    if not beside.is_file():
-        return None
-    text = read_text(beside, MAX_DOCUMENT_BYTES).upper()
-    if "PROJCS" in text or "PROJCRS" in text:
-        _warn_of_mercator(text, path)
-        units = re.findall(r'UNIT\["[^"]*",\s*(\d+\.?\d*)', text.split("VERT_")[0])
-        return float(units[-1]) if units else None
-    return "degrees" if re.search("GEOGCS|GEOGCRS|GEOGRAPHIC", text) else None
-
-
-def _warn_of_mercator(projection: str, path: Path) -> None:
-    if re.search("(?i)(pseudo|web).mercator", projection):
-        warn(f"{path}: Web Mercator stretches distances and flattens slopes; reproject it to UTM")
-
-
 def _geotiff(path: Path) -> Raster:
     try:
         import rasterio
@@ -143,7 +124,7 @@ def _geotiff(path: Path) -> Raster:
             f"{path}: reading GeoTIFF needs rasterio: `pip install rasterio`, or python3-rasterio"
         ) from None
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), rasterio.Env(GTIFF_REPORT_COMPD_CS=True):
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             file = rasterio.open(path.resolve(), driver="GTiff")
         with file:
@@ -158,16 +139,10 @@ def _geotiff(path: Path) -> Raster:
 
 
 def _georeferenced(raster: Raster, file: Any, path: Path) -> Raster:
-    unit = _HEIGHT_UNITS.get((file.units[0] or "").lower())
-    if unit or (file.scales[0], file.offsets[0]) != (1, 0):
-        raster.height_scale = file.scales[0] * (unit or 1)
-        raster.height_offset = file.offsets[0] * (unit or 1)
-    if file.crs:
-        _warn_of_mercator(file.crs.to_wkt(), path)
-        if file.crs.is_geographic:
-            raster.unit = "degrees"
-        elif file.crs.is_projected:
-            raster.unit = file.crs.linear_units_factor[1]
+    if (file.scales[0], file.offsets[0]) != (1, 0):
+        raster.height_scale, raster.height_offset = file.scales[0], file.offsets[0]
+    raster.height_unit = (file.units[0] or "").strip()
+    raster.crs = file.crs.to_wkt() if file.crs else None
     if file.transform.is_identity:
         return raster
     a, b, x, d, e, y = file.transform[:6]

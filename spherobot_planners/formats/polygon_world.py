@@ -6,23 +6,21 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from spherobot_planners.arrays import Floats
+from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.document_value import DocumentValue, key_form
-from spherobot_planners.files.text import shown, warn
+from spherobot_planners.files.text import warn
+from spherobot_planners.formats.datum import read_datum
+from spherobot_planners.formats.geojson import METRES, members, shapes, stated_system
+from spherobot_planners.formats.reference_system import ReferenceSystem
+from spherobot_planners.world.earth import WGS84, Georeference
 from spherobot_planners.world.grid import MapSettings
 from spherobot_planners.world.polygons import PolygonWorld
-from spherobot_planners.world.terrain import Degrees
+from spherobot_planners.world.pose import Pose, inverse, transformed
 
-_METRES = {"metres": 1.0, "meters": 1.0, "m": 1.0, "cm": 0.01, "mm": 0.001, "feet": 0.3048}
 _DEGREE_SIZED = 0.2  # no robot fits in so few metres, and so many degrees are 20 km
 _COARSE = 0.2
-_GEOGRAPHIC_CRS = re.compile(r"CRS:?(84|83|27)|EPSG\D.*\b4\d{3}$", re.IGNORECASE)
-_WEB_MERCATOR = re.compile(r"\b(3857|3395|900913)$")
-_GEOJSON_TYPES = (
-    *("FeatureCollection", "Feature", "GeometryCollection", "Polygon", "MultiPolygon"),
-    *("LineString", "MultiLineString", "Point", "MultiPoint"),
-)
+_KEYS = ("obstacles", "bounds", "boundary", "resolution", "units", "name", "datum", "crs")
 
 
 @dataclass
@@ -34,13 +32,15 @@ class _Drawing:
     points: int = 0
 
 
-def read_polygon_world(root: DocumentValue, settings: MapSettings) -> PolygonWorld:
+def read_polygon_world(
+    root: DocumentValue, settings: MapSettings, datum: Georeference | None = None
+) -> PolygonWorld:
     drawing, is_geojson = _Drawing(), "type" in map(key_form, root.entries())
     if is_geojson:
-        fields = _members(root)
-        _read_geojson(root, drawing, drawing.obstacles)
+        fields = members(root)
+        _read_geojson(root, drawing)
     else:
-        fields = root.own_fields(("obstacles", "bounds", "boundary", "resolution", "units", "name"))
+        fields = root.own_fields(_KEYS)
         listed = fields["obstacles"].items() if "obstacles" in fields else []
         drawing.obstacles = [_own_polygon(item) for item in listed if item.value is not None]
         drawing.boundaries = [_own_polygon(fields["boundary"])] if "boundary" in fields else []
@@ -54,14 +54,25 @@ def read_polygon_world(root: DocumentValue, settings: MapSettings) -> PolygonWor
         raise InputError(f"{root.file}: the file gives neither polygons nor bounds")
 
     extent = shapely.total_bounds(drawing.boundaries or drawing.obstacles).reshape(2, 2)
-    corner, scale = _frame(root, fields, extent, is_geojson)
+    scale, frame, georeference = _frame(root, fields, extent, is_geojson)
+    if datum := datum or read_datum(fields):
+        if georeference:
+            georeference = georeference.shifted(*georeference.pose_of(datum))
+            frame = georeference.frame
+        else:
+            georeference = datum
     obstacles, boundaries = (
-        list(shapely.transform(np.array(shapes, dtype=object), lambda xy: (xy - corner) * scale))
-        for shapes in (drawing.obstacles, drawing.boundaries)
+        list(
+            shapely.transform(
+                np.array(drawn, dtype=object), lambda xy: transformed(inverse(frame), xy * scale)
+            )
+        )
+        for drawn in (drawing.obstacles, drawing.boundaries)
     )
     boundary = shapely.union_all(boundaries) if boundaries else _box_around(obstacles)
     resolution = fields["resolution"].number(1e-4, 1e4) if "resolution" in fields else None
     world = PolygonWorld(boundary, obstacles, resolution, settings, root.file)
+    world.georeference = georeference
     if world.space.is_empty:
         raise InputError(f"{root.file}: the obstacles cover the whole world")
     if outside := np.count_nonzero(~shapely.intersects(boundary, obstacles)):
@@ -82,40 +93,18 @@ def _own_polygon(node: DocumentValue) -> shapely.Polygon:
     return _polygon(node, [fields["points"], *holes])
 
 
-def _members(node: DocumentValue) -> dict[str, DocumentValue]:
-    """GeoJSON allows any other member."""
-    return {key_form(k): member for k, member in node.entries().items() if member.value is not None}
-
-
-def _member(node: DocumentValue, key: str) -> DocumentValue:
-    if key not in (members := _members(node)):
-        raise node.error(f"gives no {key!r}")
-    return members[key]
-
-
-def _read_geojson(node: DocumentValue, drawing: _Drawing, polygons: list[shapely.Polygon]) -> None:
-    kind = _member(node, "type").choice(_GEOJSON_TYPES)
-    if kind.endswith("Collection"):
-        for part in _member(node, "features" if "Feature" in kind else "geometries").items():
-            _read_geojson(part, drawing, polygons)
-    elif kind == "Feature":
-        members = _members(node)
-        role = _members(members["properties"]).get("role") if "properties" in members else None
-        is_boundary = role is not None and key_form(str(role.value)) == "boundary"
-        if "geometry" not in map(key_form, node.entries()):
-            raise node.error("gives no 'geometry'")
-        if "geometry" in members:
-            _read_geojson(
-                members["geometry"], drawing, drawing.boundaries if is_boundary else polygons
+def _read_geojson(root: DocumentValue, drawing: _Drawing) -> None:
+    for kind, coordinates, properties in shapes(root):
+        if kind == "Polygon":
+            role = key_form(str(properties["role"].value)) if "role" in properties else ""
+            polygons = drawing.boundaries if role == "boundary" else drawing.obstacles
+            polygons.append(_polygon(coordinates, coordinates.items(), heights=True))
+        elif kind == "Point":
+            drawing.points += 1
+        else:
+            raise coordinates.error(
+                f"is a {kind}, which has no area; draw a wall as a thin Polygon"
             )
-    elif kind.endswith("Polygon"):
-        coordinates = _member(node, "coordinates")
-        parts = coordinates.items() if kind == "MultiPolygon" else [coordinates]
-        polygons += [_polygon(part, part.items(), heights=True) for part in parts]
-    elif kind.endswith("Point"):
-        drawing.points += 1
-    else:
-        raise node.error(f"is a {kind}, which has no area; draw a wall as a thin Polygon")
 
 
 def _polygon(
@@ -178,14 +167,20 @@ def _box_around(obstacles: list[shapely.Polygon]) -> shapely.Polygon:
 
 def _frame(
     root: DocumentValue, fields: dict[str, DocumentValue], extent: Floats, is_geojson: bool
-) -> tuple[Floats, Floats]:
-    """What to subtract from the file's coordinates, and then multiply them by, for metres."""
+) -> tuple[Point, Pose, Georeference | None]:
+    """Metres in the file's units, the map frame in those metres, and its place on Earth."""
+    system = ReferenceSystem()
+    try:
+        system = stated_system(fields["crs"]) if "crs" in fields else system
+    except InputError:
+        if "units" not in fields:
+            raise
     on_earth = bool((np.abs(extent) <= (180, 90)).all())
     west, south = extent[0].tolist()
     if "units" in fields:
-        units = fields["units"].choice((*_METRES, "degrees"))
+        units = fields["units"].choice((*METRES, "degrees"))
     elif "crs" in fields:
-        units = _units_of(fields["crs"])
+        units = "stated" if system.unit else "degrees"
     elif on_earth and np.ptp(extent, axis=0).max() < _DEGREE_SIZED:
         units = "degrees"
         warn(
@@ -200,19 +195,14 @@ def _frame(
                 'longitude and latitude; add "units": "metres" or "units": "degrees"'
             )
     if units != "degrees":
-        return np.zeros(2), np.full(2, _METRES[units])
+        metres = METRES.get(units) or system.unit or 1.0
+        known = system.crs and system.unit and Georeference(system.crs, (system.unit, system.unit))
+        return (metres, metres), Pose(0.0, 0.0), known or None
     if not on_earth or np.ptp(extent, axis=0).max() > 1:
         raise InputError(
             f"{root.file}: as longitude and latitude the coordinates are off the Earth or span "
             "more than a degree; if they are metres, set `units` to metres"
         )
-    return extent[0], np.array(Degrees.around((west, south), extent[:, 1].mean()).metres)
-
-
-def _units_of(crs: DocumentValue) -> str:
-    name = (_member(_member(crs, "properties"), "name") if crs.is_mapping else crs).text()
-    if _WEB_MERCATOR.search(name):
-        raise crs.error(
-            f"{shown(name)} stretches distances; export as longitude and latitude, or as UTM"
-        )
-    return "degrees" if _GEOGRAPHIC_CRS.search(name) else "metres"
+    crs = system.crs if system.crs and not system.unit else WGS84
+    georeference = Georeference.of_degrees(west, south, float(extent[:, 1].mean()), crs)
+    return georeference.metres, georeference.frame, georeference

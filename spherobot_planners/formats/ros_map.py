@@ -1,6 +1,7 @@
 """Maps on disk: map_server's YAML with a picture, Moving AI's `.map`, and polygon worlds."""
 
 import re
+from collections.abc import Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -15,7 +16,9 @@ from spherobot_planners.files.limits import MAX_DOCUMENT_BYTES, MAX_GRID_BYTES
 from spherobot_planners.files.pictures import read_picture
 from spherobot_planners.files.text import FilePath, read_text, warn
 from spherobot_planners.files.writing import atomic_write
+from spherobot_planners.formats.datum import read_datum
 from spherobot_planners.formats.moving_ai import is_moving_ai, parse_moving_ai
+from spherobot_planners.world.earth import Georeference
 from spherobot_planners.world.grid import FREE, OCCUPIED, UNKNOWN, MapSettings, OccupancyGrid
 
 _REQUIRED_KEYS = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
@@ -29,13 +32,17 @@ def load_map(
     *,
     allow_unknown: bool = MapSettings.allow_unknown,
     occupied_threshold: int = MapSettings.occupied_threshold,
+    datum: Sequence[float] | None = None,
 ) -> OccupancyGrid:
     """Read a map_server YAML file with its picture, a Moving AI `.map`, or a polygon world.
 
     Cells with an occupancy of `occupied_threshold` or more are blocked, and so are unknown cells
-    unless `allow_unknown` is set. Raises `InputError`, naming the file and the cause.
+    unless `allow_unknown` is set. `datum` is the latitude and longitude of the map frame's origin,
+    and perhaps the yaw of its x axis from east; it overrides the file's.
+    Raises `InputError`, naming the file and the cause.
     """
     settings = MapSettings(allow_unknown=allow_unknown, occupied_threshold=occupied_threshold)
+    stated = None if datum is None else Georeference.at_datum(datum)
     file = Path(path)
     if file.suffix.lower() in _PICTURE_SUFFIXES:
         raise InputError(
@@ -44,20 +51,32 @@ def load_map(
     is_yaml = file.suffix.lower() in YAML_SUFFIXES
     text = read_text(file, MAX_DOCUMENT_BYTES if is_yaml else MAX_GRID_BYTES)
     if file.suffix.lower() == ".map" or is_moving_ai(text):
-        return OccupancyGrid(parse_moving_ai(text, file), 1.0, settings=settings)
+        return OccupancyGrid(
+            parse_moving_ai(text, file), 1.0, settings=settings, georeference=stated
+        )
     if re.search(r"(?im)^ncols\b", text[:2000]):
         raise InputError(f"{file}: this is a terrain, not an occupancy map; see `load_terrain`")
     root = parse_document(text, file)
     if _holds_polygons(root):
         from spherobot_planners.formats.polygon_world import read_polygon_world  # shapely is slow
 
-        return read_polygon_world(root, settings)
+        return read_polygon_world(root, settings, stated)
     if {"start", "goals"} <= root.entries().keys() and "image" not in root.entries():
         raise InputError(f"{file}: this is a scenario, not a map; `spherobot run` takes it")
-    fields = root.fields((*_REQUIRED_KEYS, "mode"), _REQUIRED_KEYS, others=True)
+    fields = root.fields((*_REQUIRED_KEYS, "mode", "datum"), _REQUIRED_KEYS, others=True)
     resolution = fields["resolution"].number(1e-4, 1e4)
-    x, y, yaw = fields["origin"].numbers((3,), "[x, y, yaw]")
-    return OccupancyGrid(_read_cells(fields), resolution, (x, y, yaw), settings)
+    origin, stated = _origin(fields["origin"]), stated or read_datum(fields)
+    return OccupancyGrid(_read_cells(fields), resolution, origin, settings, stated)
+
+
+def _origin(node: DocumentValue) -> tuple[float, float, float]:
+    last = node.items()[2].value if node.is_list and len(node.items()) == 3 else None
+    if isinstance(last, str) and last.lower().lstrip("+-.") == "nan":
+        warn(f"{node.where} has the yaw {last}, as a map saver writes for none; it is taken as 0")
+        x, y = (item.number() for item in node.items()[:2])
+        return x, y, 0.0
+    x, y, yaw = node.numbers((3,), "[x, y, yaw]")
+    return x, y, yaw
 
 
 def _holds_polygons(root: DocumentValue) -> bool:
@@ -126,6 +145,9 @@ def save_map(grid: OccupancyGrid, path: FilePath) -> None:
         "occupied_thresh": 0.65,
         "free_thresh": 0.196,
     }
+    if grid.georeference:
+        east = grid.georeference.east_yaw(0.0, 0.0)
+        description["datum"] = [*map(float, grid.georeference.to_degrees(0.0, 0.0)), -east]
     height, width = greys.shape
     atomic_write(picture, f"P5\n{width} {height}\n255\n".encode() + greys.tobytes())
     atomic_write(

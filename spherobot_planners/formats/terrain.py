@@ -1,7 +1,9 @@
 """Terrain on disk: an elevation grid, alone or with a YAML file that gives its scale."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,20 +14,30 @@ from spherobot_planners.errors import InputError
 from spherobot_planners.files.document_value import DocumentValue, key_form
 from spherobot_planners.files.documents import YAML_SUFFIXES, read_document
 from spherobot_planners.files.text import FilePath, warn
+from spherobot_planners.formats.datum import read_datum
 from spherobot_planners.formats.elevation import Raster, read_raster
+from spherobot_planners.formats.reference_system import (
+    ReferenceSystem,
+    metres_in,
+    reference_system,
+    reference_system_beside,
+)
 from spherobot_planners.formats.ros_map import load_map
 from spherobot_planners.settings import Definition
+from spherobot_planners.world.earth import WGS84, Georeference
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.overlay import lay_over
-from spherobot_planners.world.terrain import Degrees, Terrain, checked_cell_size, checked_origin
+from spherobot_planners.world.pose import Pose, compose, inverse
+from spherobot_planners.world.terrain import Terrain, checked_cell_size, checked_origin
 
 GRID_SUFFIXES = (".asc", ".tif", ".tiff", ".npy", ".npz", ".csv", ".tsv")
-_UNITS: dict[str, float | str] = {"metres": 1.0, "meters": 1.0, "feet": 0.3048}
-_UNITS["degrees"] = "degrees"
+_UNITS = {"metres": 1.0, "meters": 1.0, "feet": 0.3048, "degrees": None}
 _NUMBERS = ("min_height", "max_height", "height_scale", "height_offset", "nodata")
 _KEYS = ("grid", "image", "cell_size", "resolution", "origin", "units", "map", *_NUMBERS)
+_KEYS_OF_PLACE = ("crs", "datum", "local_origin")
 _LOWEST, _HIGHEST = -9998.5, 30000.0  # beyond any ground, but where no-data markers lie
 _DEGREE_SIZED = 0.01
+_FARTHEST_DATUM = 200_000.0  # metres; beyond the corners of a one-degree tile
 
 
 def load_terrain(
@@ -40,11 +52,17 @@ def load_terrain(
     height_scale: float | None = None,
     height_offset: float | None = None,
     obstacles: OccupancyGrid | FilePath | None = None,
+    crs: str | None = None,
+    datum: Sequence[float] | None = None,
+    local_origin: bool | Point | None = None,
 ) -> Terrain:
     """Read ESRI ASCII, GeoTIFF, PNG, `.npy`, `.npz` or CSV heights, or a YAML file naming one.
 
     The keywords are the YAML file's keys, and override what any file states; `obstacles` is an
-    occupancy map to lay over the terrain. Raises `InputError`, naming the file and the cause.
+    occupancy map to lay over the terrain. `local_origin` moves the map frame's origin to that
+    point of the file's metres, or with True to the lower-left corner. `datum` is the latitude and
+    longitude of that origin, and perhaps the x axis's yaw from east.
+    Raises `InputError`, naming the file and the cause.
     """
     numbers = (min_height, max_height, height_scale, height_offset, nodata)
     given: dict[str, Any] = {
@@ -52,7 +70,14 @@ def load_terrain(
         for key, value in zip(_NUMBERS, numbers, strict=True)
         if value is not None
     }
-    others = {"cell_size": cell_size, "origin": origin, "units": units, "map": obstacles}
+    others: dict[str, Any] = {
+        "cell_size": cell_size,
+        "origin": origin,
+        "units": units,
+        "map": obstacles,
+    }
+    others |= {"crs": crs, "local_origin": local_origin}
+    others["datum"] = None if datum is None else Georeference.at_datum(datum)
     given |= {key: value for key, value in others.items() if value is not None}
     file = source = Path(path)
     if file.suffix.lower() in YAML_SUFFIXES:
@@ -61,11 +86,12 @@ def load_terrain(
     raster = read_raster(source)
     if source is file and raster.cell_size is None and cell_size is None:
         given = _described_beside(file) | given
+    system = _system(raster, given, source)
     overlay = given.get("map")
     if overlay is not None and not isinstance(overlay, OccupancyGrid):
         overlay = load_map(overlay)
     try:
-        terrain = _in_metres(raster, given, file)
+        terrain = _in_metres(raster, system, given, file)
         return terrain if overlay is None else lay_over(terrain, overlay)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
@@ -102,7 +128,7 @@ def _described_beside(file: Path) -> dict[str, Any]:
 def _described(root: DocumentValue) -> dict[str, Any]:
     if "occupied_thresh" in root.entries():
         raise root.error("is an occupancy map, not a terrain; name it as a terrain's `map`")
-    fields = root.own_fields(_KEYS)
+    fields = root.own_fields((*_KEYS, *_KEYS_OF_PLACE))
     for key, alias in (("grid", "image"), ("cell_size", "resolution")):
         if alias in fields and fields.setdefault(key, fields[alias]) is not fields[alias]:
             raise fields[alias].error(f"means the same as {key}; give only one")
@@ -116,10 +142,32 @@ def _described(root: DocumentValue) -> dict[str, Any]:
         given["origin"] = fields["origin"].numbers((2, 3), "[x, y]")
     if "units" in fields:
         given["units"] = fields["units"].choice(_UNITS)
+    if "crs" in fields:
+        given["crs"] = fields["crs"].text()
+    if "datum" in fields:
+        given["datum"] = read_datum(fields)
+    if local := fields.get("local_origin"):
+        given["local_origin"] = local.numbers((2,), "[x, y]") if local.is_list else local.flag()
     return given
 
 
-def _in_metres(raster: Raster, given: dict[str, Any], file: Path) -> Terrain:
+def _system(raster: Raster, given: dict[str, Any], source: Path) -> ReferenceSystem | None:
+    """What is stated of the reference system: by the user, by the file, or beside it."""
+    if "crs" in given:
+        return reference_system(str(given["crs"]), f"{source}: crs")
+    try:
+        return (
+            reference_system(raster.crs, source) if raster.crs else reference_system_beside(source)
+        )
+    except InputError as error:
+        if "units" not in given:
+            raise InputError(f"{error}; state `crs` or `units` in a terrain's YAML file") from None
+    return None
+
+
+def _in_metres(
+    raster: Raster, system: ReferenceSystem | None, given: dict[str, Any], file: Path
+) -> Terrain:
     if given.get("cell_size", raster.cell_size) is None:
         heights = ", `min_height` and `max_height`" if raster.white else ""
         raise InputError(
@@ -133,32 +181,62 @@ def _in_metres(raster: Raster, given: dict[str, Any], file: Path) -> Terrain:
     x, y, yaw = checked_origin((0, 0) if placed is None else placed)
     north = y + along * len(raster.values)
     on_earth = placed is not None and -181 <= x <= 360 and y >= -90.1 and north <= 90.1 and not yaw
-    unit = raster.unit
+    if system is None:
+        system = ReferenceSystem(unit=None if max(across, along) < _DEGREE_SIZED else 1.0)
+        if system.unit is None and on_earth and "units" not in given:
+            warn(f"{file}: cells of {across:.3g} are taken as degrees; set `units` if they are not")
+    if system.stretches:
+        warn(f"{file}: Web Mercator stretches distances and flattens slopes; reproject it to UTM")
     if "units" in given:
         unit = _UNITS[
             str(Definition("", "", choices=tuple(_UNITS)).checked("units", given["units"]))
         ]
-    elif unit is None and max(across, along) < _DEGREE_SIZED:
-        unit = "degrees"
-        if on_earth:
-            warn(f"{file}: cells of {across:.3g} are taken as degrees; set `units` if they are not")
-    if not isinstance(unit, str):
-        metres = unit or 1.0
-        size = across * metres, along * metres
-        return Terrain(_heights(raster, given, metres, file), size, (x * metres, y * metres, yaw))
-    if not on_earth:
+        if not math.isclose(unit or 0, system.unit or 0, rel_tol=1e-5):
+            system = replace(system, crs=None, unit=unit)
+    if system.unit:
+        east = north = system.unit
+        corner = Pose(x * east, y * north, yaw)
+        is_placed = system.crs is not None and placed is not None
+        georeference = Georeference(str(system.crs), (east, north)) if is_placed else None
+    elif on_earth:
+        georeference = Georeference.of_degrees(x, y, (y + north) / 2, system.crs or WGS84)
+        (east, north), corner = georeference.metres, Pose(0.0, 0.0)
+    else:
         raise InputError(
             f"cells of {across:.3g} degrees need an `origin` of longitude and latitude; "
             "if they are metres, set `units: metres`"
         )
-    degrees = Degrees.around((x, y), (y + north) / 2)
-    size = across * degrees.metres[0], along * degrees.metres[1]
-    return Terrain(_heights(raster, given, 1.0, file), size, degrees=degrees)
+    heights = _heights(raster, given, system, file)
+    return Terrain(heights, (across * east, along * north), *_framed(corner, georeference, given))
 
 
-def _heights(raster: Raster, given: dict[str, Any], metres: float, file: Path) -> Floats:
+def _framed(
+    corner: Pose, georeference: Georeference | None, given: dict[str, Any]
+) -> tuple[Pose, Georeference | None]:
+    """The terrain's corner and georeference, in the map frame that the user asks for."""
+    local, datum = given.get("local_origin", False), given.get("datum")
+    if datum and georeference:
+        frame = georeference.pose_of(datum)
+        if (distance := math.dist(frame.point, corner.point)) > _FARTHEST_DATUM:
+            raise InputError(
+                f"the datum is {distance / 1000:,.0f} km from where the file puts the terrain; "
+                "are its latitude and longitude swapped?"
+            )
+    elif isinstance(local, bool):
+        frame = Pose(*corner.point) if local else Pose(0.0, 0.0)
+    else:
+        try:
+            frame = Pose(*checked_origin(local).point)
+        except InputError:
+            raise InputError(
+                f"local_origin must be true, false or x and y, not {local!r}"
+            ) from None
+    return compose(inverse(frame), corner), georeference.shifted(*frame) if georeference else datum
+
+
+def _heights(raster: Raster, given: dict[str, Any], system: ReferenceSystem, file: Path) -> Floats:
     """In metres, with the lowest row first."""
-    scale, offset = _height_scale(raster, given, metres)
+    scale, offset = _height_scale(raster, given, system)
     values = raster.values[::-1]
     heights = values.astype(np.float64)
     for marker in (raster.nodata, given.get("nodata")):
@@ -177,7 +255,9 @@ def _heights(raster: Raster, given: dict[str, Any], metres: float, file: Path) -
     return heights
 
 
-def _height_scale(raster: Raster, given: dict[str, Any], metres: float) -> tuple[float, float]:
+def _height_scale(
+    raster: Raster, given: dict[str, Any], system: ReferenceSystem
+) -> tuple[float, float]:
     if "min_height" in given or "max_height" in given:
         if not raster.white or "height_scale" in given or "height_offset" in given:
             raise InputError("min_height and max_height are for a picture with no height_scale")
@@ -185,15 +265,24 @@ def _height_scale(raster: Raster, given: dict[str, Any], metres: float) -> tuple
         if high < low:
             raise InputError("max_height must be given, and must not be below min_height")
         return (high - low) / raster.white, low
-    scale = given.get("height_scale", raster.height_scale)
-    if scale is None and raster.white:
+    unit = system.height_unit
+    if raster.height_unit:
+        try:
+            unit = math.copysign(metres_in(raster.height_unit, "heights"), unit or 1)
+        except InputError as error:
+            if "height_scale" not in given:
+                raise InputError(f"{error}; give `height_scale`, the metres in one") from None
+    offset = given.get("height_offset", raster.height_offset * (unit or 1))
+    if "height_scale" in given:
+        return given["height_scale"], offset
+    if raster.white:
         raise InputError(
             "the scale of heights is not known: give `min_height` and `max_height`, "
             "the metres that black and white stand for"
         )
-    if scale is None and metres != 1:
+    if unit is None and system.unit not in (1, None):
         raise InputError(
             "its coordinates are not metres, so the unit of its heights is not known: "
             "give `height_scale`, 0.3048 for feet or 1 for metres"
         )
-    return 1.0 if scale is None else scale, given.get("height_offset", raster.height_offset)
+    return (raster.height_scale or 1.0) * (unit or 1.0), offset

@@ -13,6 +13,7 @@ from spherobot_planners.arrays import Floats, Indices, Mask
 from spherobot_planners.errors import InputError
 from spherobot_planners.settings import Settings, setting
 from spherobot_planners.world.clearance import Clearance
+from spherobot_planners.world.earth import Georeference
 from spherobot_planners.world.pose import Pose
 
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1
@@ -32,6 +33,7 @@ class OccupancyGrid:
 
     `origin` is the pose of the lower-left corner in the map frame. `cells` is the map as given;
     `blocked` also holds sensed obstacles. Change neither in place: use `set_obstacles`.
+    `georeference` tells where on Earth the map frame lies, if that is known.
     """
 
     def __init__(
@@ -40,12 +42,16 @@ class OccupancyGrid:
         resolution: float,
         origin: tuple[float, float, float] = (0.0, 0.0, 0.0),
         settings: MapSettings | None = None,
+        georeference: Georeference | None = None,
     ) -> None:
         self.cells = _checked_cells(cells)
         self.resolution = _checked_resolution(resolution)
         self.origin = _checked_origin(origin)
         self.settings = settings or MapSettings()
+        self.georeference = georeference
         self.blocked = self._blocks(self.cells)
+        self.marked: Indices = np.empty(0, dtype=np.intp)
+        """The cells last given to `set_obstacles`, even those that the map blocks too."""
         self._sensed: Indices = np.empty(0, dtype=np.intp)
         self._clearance: Clearance | None = None
         cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
@@ -60,6 +66,12 @@ class OccupancyGrid:
         """The inverse of `to_cells`."""
         scaled = np.asarray(cells, dtype=np.float64) * self.resolution
         return scaled @ self._rotation.T + self.origin.point
+
+    @property
+    def corners(self) -> Floats:
+        """The four corners in the map frame."""
+        rows, columns = self.cells.shape
+        return self.to_map([(0, 0), (columns, 0), (columns, rows), (0, rows)])
 
     @property
     def clearance(self) -> Clearance:
@@ -111,7 +123,7 @@ class OccupancyGrid:
             changed = np.setxor1d(sensed, self._sensed, assume_unique=True)
             rows, columns = np.divmod(changed, self.cells.shape[1])
             self.blocked[rows, columns] ^= True
-            self._sensed = sensed
+            self._sensed, self.marked = sensed, indices.astype(np.intp)
             if changed.size and self._clearance is not None:
                 self._clearance = self._clearance.flipped(rows, columns)
 

@@ -8,6 +8,7 @@ from spherobot_planners.arrays import Floats, Indices
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.text import warn
 from spherobot_planners.world.grid import OccupancyGrid
+from spherobot_planners.world.pose import compose
 from spherobot_planners.world.terrain import Terrain
 
 MOST_CELLS = 9_000_000
@@ -18,7 +19,11 @@ def lay_over(terrain: Terrain, grid: OccupancyGrid) -> Terrain:
     """The terrain sampled on the map's cells, so that no doorway is lost, with its obstacles.
 
     Map cells coarser than the terrain's are divided. Beyond the map the terrain alone decides.
+    The result is in the terrain's frame. Where both are georeferenced, that places the map.
     """
+    if terrain.georeference and grid.georeference:
+        origin = compose(terrain.georeference.pose_of(grid.georeference), grid.origin)
+        grid = OccupancyGrid(grid.blocked, grid.resolution, origin)
     parts = math.ceil(grid.resolution / min(terrain.cell_size) - 1e-6)
     side = grid.resolution / parts
     low, high = _extent(terrain, grid, parts)
@@ -32,7 +37,9 @@ def lay_over(terrain: Terrain, grid: OccupancyGrid) -> Terrain:
         slopes[index] = np.max([_slopes_at(terrain, points) for points in corners], axis=0)
     heights[np.isnan(slopes)] = np.nan
 
-    laid = Terrain(heights, side, (*corner, grid.origin.yaw), terrain.degrees)
+    laid = Terrain(
+        heights, side, (*corner, grid.origin.yaw), terrain.georeference or grid.georeference
+    )
     laid.slopes = slopes  # those of the file's own cells, so that the same ground is too steep
     height, width = grid.blocked.shape
     laid.obstacles = np.pad(grid.blocked, 1)[
@@ -43,9 +50,7 @@ def lay_over(terrain: Terrain, grid: OccupancyGrid) -> Terrain:
 
 def _extent(terrain: Terrain, grid: OccupancyGrid, parts: int) -> tuple[Indices, Indices]:
     """The corners of the result, in divided map cells: the terrain, as far as the limit allows."""
-    rows, columns = terrain.heights.shape
-    outline = terrain.to_map([(0, 0), (columns, 0), (0, rows), (columns, rows)])
-    corners = grid.to_cells(outline) * parts
+    corners = grid.to_cells(terrain.corners) * parts
     low = np.floor(corners.min(axis=0) + 1e-4).astype(np.intp)
     high = np.ceil(corners.max(axis=0) - 1e-4).astype(np.intp)
     size = np.array(grid.blocked.shape[::-1]) * parts

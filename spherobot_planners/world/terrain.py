@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,32 +9,18 @@ from numpy.typing import ArrayLike
 from spherobot_planners.arrays import Floats, Indices, Mask, Point
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.limits import MAX_CELLS, MAX_COORDINATE
+from spherobot_planners.world.earth import Georeference, georeference_of
 from spherobot_planners.world.grid import OccupancyGrid, as_points
 from spherobot_planners.world.pose import Pose
 
 _SQUARES_WANTED = 16_000_000
-_EQUATOR, _ECCENTRICITY_SQUARED = 6378137.0, 0.00669437999014  # WGS 84
-
-
-class Degrees(NamedTuple):
-    """Where on Earth the point (0, 0) of a terrain lies, and the size of a degree there."""
-
-    corner: Point
-    metres: Point
-
-    @classmethod
-    def around(cls, corner: Point, latitude: float) -> "Degrees":
-        angle = math.radians(latitude)
-        squeeze = 1 - _ECCENTRICITY_SQUARED * math.sin(angle) ** 2
-        east = _EQUATOR * math.cos(angle) / math.sqrt(squeeze)
-        north = _EQUATOR * (1 - _ECCENTRICITY_SQUARED) / squeeze**1.5
-        return cls(corner, (math.radians(east), math.radians(north)))
 
 
 class Terrain:
     """Heights in metres at the centres of rectangular cells; NaN is no-data, row 0 the lowest.
 
     `origin` is the pose of the lower-left corner in the map frame. A terrain never changes.
+    `georeference` tells where on Earth the map frame lies, if that is known.
     """
 
     def __init__(
@@ -43,12 +28,12 @@ class Terrain:
         heights: ArrayLike,
         cell_size: float | Point,
         origin: tuple[float, ...] = (0.0, 0.0),
-        degrees: Degrees | None = None,
+        georeference: Georeference | None = None,
     ) -> None:
         self.heights = _checked_heights(heights)
         self.cell_size = checked_cell_size(cell_size)
         self.origin = checked_origin(origin)
-        self.degrees = degrees
+        self.georeference = georeference
         self.obstacles: Mask | None = None
         """The cells that an occupancy map blocks; see `lay_over`."""
         cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
@@ -68,12 +53,24 @@ class Terrain:
         scaled = np.asarray(cells, dtype=np.float64) * self.cell_size
         return scaled @ self._rotation.T + self.origin.point
 
+    @property
+    def corners(self) -> Floats:
+        """The four corners in the map frame."""
+        rows, columns = self.heights.shape
+        return self.to_map([(0, 0), (columns, 0), (columns, rows), (0, rows)])
+
+    @property
+    def degrees(self) -> bool:
+        """Whether its file was in longitude and latitude."""
+        return self.georeference is not None and self.georeference.geographic
+
     def from_degrees(self, longitude: float, latitude: float) -> Point:
-        """A place on Earth in the map frame, for a terrain whose file was in degrees."""
-        if self.degrees is None:
-            raise InputError("this terrain is not in degrees; use its own coordinates")
-        (west, south), (east_metres, north_metres) = self.degrees
-        return (longitude - west) * east_metres, (latitude - south) * north_metres
+        """A place in the map frame, or NaN for none on Earth. Here longitude comes first."""
+        georeference = georeference_of(self)
+        try:
+            return georeference.to_map(latitude, longitude)
+        except InputError:
+            return math.nan, math.nan
 
     def cell_at(self, point: Point) -> tuple[int, int] | None:
         """Row and column; None off the terrain."""
@@ -129,7 +126,7 @@ class Terrain:
         for axis, size in ((1, self.cell_size[0]), (0, self.cell_size[1])):
             first, second = _cells_under_squares(blocked.shape[axis], size / side)
             blocked = blocked.take(first, axis) | blocked.take(second, axis)
-        return OccupancyGrid(blocked, side, self.origin)
+        return OccupancyGrid(blocked, side, self.origin, georeference=self.georeference)
 
     def _square_side(self) -> float:
         """The largest square that tiles a cell, or else one small enough to overhang little."""

@@ -1,0 +1,19 @@
+"""The `datum` key, by which a map, a polygon world or a terrain says where on Earth it lies."""
+
+from spherobot_planners.files.document_value import DocumentValue
+from spherobot_planners.world.earth import Georeference
+
+
+def read_datum(fields: dict[str, DocumentValue]) -> Georeference | None:
+    if not (node := fields.get("datum")):
+        return None
+    if node.is_mapping:
+        names = ("lat", "latitude", "lon", "longitude", "yaw")
+        given = {key[:3]: value.number() for key, value in node.fields(names).items()}
+        if not {"lat", "lon"} <= given.keys():
+            raise node.error("must give both latitude and longitude")
+        numbers = [given["lat"], given["lon"], given.get("yaw", 0.0)]
+    else:
+        numbers = node.numbers((2, 3), "[latitude, longitude] or [latitude, longitude, yaw]")
+    with node.blamed():
+        return Georeference.at_datum(numbers)
