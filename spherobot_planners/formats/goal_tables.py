@@ -38,12 +38,13 @@ def places_in_table(text: str, path: FilePath) -> list[StatedPlace]:
     ]
     if not places:
         raise InputError(f"{path}: there is no goal below the header")
-    if not in_degrees and re.match(r"(?i)(grand )?(total|sum)", places[-1].name):
-        if all(np.isclose(columns[axis][-1], sum(columns[axis][:-1])) for axis in "xy"):
-            raise InputError(f"{table.place(-1)}: this row is a total, not a goal; remove it")
+    is_total = not in_degrees and re.match(r"(?i)(grand )?(total|sum)", places[-1].name)
+    if is_total and all(np.isclose(columns[axis][-1], sum(columns[axis][:-1])) for axis in "xy"):
+        raise InputError(f"{table.place(-1)}: this row is a total, not a goal; remove it")
     if unused := [*table.unused, *(table.headings[name] for name in superseded(columns))]:
         names = ", ".join(map(shown, unused[:20])) + (" and others" if unused[20:] else "")
-        warn(f"{path}: the column{f's {names} are' if unused[1:] else f' {names} is'} not used")
+        subject = f"columns {names} are" if unused[1:] else f"column {names} is"
+        warn(f"{path}: the {subject} not used")
     warn_of_yaws(places, table.headings.get("yaw", ""), table.units.get("yaw", ""))
     return places
 

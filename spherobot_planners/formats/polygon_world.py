@@ -87,10 +87,10 @@ def read_polygon_world(
 
 def _own_polygon(node: DocumentValue) -> shapely.Polygon:
     if not node.is_mapping:
-        return _polygon(node, [node])
+        return read_polygon(node, [node])
     fields = node.fields(("points", "holes", "name"), ("points",))
     holes = fields["holes"].items() if "holes" in fields else []
-    return _polygon(node, [fields["points"], *holes])
+    return read_polygon(node, [fields["points"], *holes])
 
 
 def _read_geojson(root: DocumentValue, drawing: _Drawing) -> None:
@@ -98,7 +98,7 @@ def _read_geojson(root: DocumentValue, drawing: _Drawing) -> None:
         if kind == "Polygon":
             role = key_form(str(properties["role"].value)) if "role" in properties else ""
             polygons = drawing.boundaries if role == "boundary" else drawing.obstacles
-            polygons.append(_polygon(coordinates, coordinates.items(), heights=True))
+            polygons.append(read_polygon(coordinates, coordinates.items(), heights=True))
         elif kind == "Point":
             drawing.points += 1
         else:
@@ -107,7 +107,7 @@ def _read_geojson(root: DocumentValue, drawing: _Drawing) -> None:
             )
 
 
-def _polygon(
+def read_polygon(
     node: DocumentValue, rings: list[DocumentValue], heights: bool = False
 ) -> shapely.Polygon:
     if not rings:

@@ -179,8 +179,8 @@ def _in_metres(
     across, along = checked_cell_size(given.get("cell_size", raster.cell_size), least=1e-9)
     placed = given.get("origin", raster.origin)
     x, y, yaw = checked_origin((0, 0) if placed is None else placed)
-    north = y + along * len(raster.values)
-    on_earth = placed is not None and -181 <= x <= 360 and y >= -90.1 and north <= 90.1 and not yaw
+    top = y + along * len(raster.values)
+    on_earth = placed is not None and -181 <= x <= 360 and y >= -90.1 and top <= 90.1 and not yaw
     if system is None:
         system = ReferenceSystem(unit=None if max(across, along) < _DEGREE_SIZED else 1.0)
         if system.unit is None and on_earth and "units" not in given:
@@ -199,15 +199,17 @@ def _in_metres(
         is_placed = system.crs is not None and placed is not None
         georeference = Georeference(str(system.crs), (east, north)) if is_placed else None
     elif on_earth:
-        georeference = Georeference.of_degrees(x, y, (y + north) / 2, system.crs or WGS84)
+        georeference = Georeference.of_degrees(x, y, (y + top) / 2, system.crs or WGS84)
         (east, north), corner = georeference.metres, Pose(0.0, 0.0)
     else:
         raise InputError(
             f"cells of {across:.3g} degrees need an `origin` of longitude and latitude; "
             "if they are metres, set `units: metres`"
         )
-    heights = _heights(raster, given, system, file)
-    return Terrain(heights, (across * east, along * north), *_framed(corner, georeference, given))
+    size = across * east, along * north
+    return Terrain(
+        _heights(raster, given, system, file), size, *_framed(corner, georeference, given)
+    )
 
 
 def _framed(

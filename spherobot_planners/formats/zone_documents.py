@@ -11,13 +11,11 @@ from spherobot_planners.arrays import Floats
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.document_value import DocumentValue, key_form
 from spherobot_planners.files.text import warn
-from spherobot_planners.formats.polygon_world import (
-    _GEOJSON_TYPES,
-    _METRES,
-    _member,
-    _members,
-    _polygon,
-)
+from spherobot_planners.formats.geojson import METRES as _METRES
+from spherobot_planners.formats.geojson import TYPES as _GEOJSON_TYPES
+from spherobot_planners.formats.geojson import member as _member
+from spherobot_planners.formats.geojson import members as _members
+from spherobot_planners.formats.polygon_world import read_polygon as _polygon
 from spherobot_planners.world.areas import Area
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.terrain import Terrain

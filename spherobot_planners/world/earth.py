@@ -72,7 +72,7 @@ class Georeference:
         longitude, latitude = _transformed(self.crs, WGS84, x / self.metres[0], y / self.metres[1])
         if not (math.isfinite(longitude) and abs(latitude) <= 90):
             raise InputError("the map's coordinates lie off the Earth in its reference system")
-        return latitude, math.remainder(longitude, 360)
+        return float(latitude), math.remainder(longitude, 360)
 
     def east_yaw(self, x: float, y: float) -> float:
         """The yaw of true east at a point. Add it to a yaw from east, for a yaw in the map."""

@@ -35,7 +35,7 @@ def test_every_encoding_and_line_end(saved):
         "Round 2\n" + CLEAN.partition("\n")[2],
         CLEAN.replace("name\n", "name\nm,m,rad,-\n"),
         "Küche;1,5;-2,25;0,05\nRoom 2;17,625;4\n",
-        ',Name,Note,YAW,Y [m],X (cm)\n0,Küche,"a,\nb",.05,-2.25,150\n1,Room 2,,,+4,1762.5\n',
+        ',Name,,YAW,Y [m],X (cm)\n0,Küche,"a,\nb",.05,-2.25,150\n1,Room 2,,,+4,1762.5\n',
         '"x","y","theta","label"\n"1,5","-2,25","0,05",Küche\n"17,625",4,,"Room 2"\n',
         "- {x: 1.5, y: -2.25, yaw: 5e-2, name: Küche}\n- {X: 17.625, Y: 4, name: Room 2}",
         '{"version": 1, "goals": [{"x": 1.5, "y": -2.25, "yaw": 5e-2, "name": "K\\u00fcche"},\n'
@@ -101,7 +101,7 @@ def test_unused_key_is_reported(write):
         ("x,y,X\n1,2,3", "both head the column x"),
         ("x,y,ywa\n1,2,3", "did you mean 'yaw'"),
         ("x (px),y (px)\n1,2", "unknown unit"),
-        ("lat,lon\n48.1,11.5", "line 1: the header 'lat, lon' has no column 'x'"),
+        ("lat,lon\n48.1,11.5", "line 2: .* does not say where on Earth"),
         ("1,2\nx,y\n3,4", "line 1: a row stands above the header"),
         ('name,x,y\n"a,1,2\n"b,3,4\n', "line 2: a quotation mark is never closed"),
         ("name,x,y\na,1,2\nb,3,4\nTotal,4,6", "line 4: this row is a total"),

@@ -141,7 +141,7 @@ def huge_png():
         ({"mdoe": "raw"}, "did you mean 'mode'"),
         ({"mode": "trinery"}, "did you mean 'trinary'"),
         ({"origin": [1, 2]}, r"line 3: origin must be \[x, y, yaw\]"),
-        ({"origin": "[0, 0, -nan]"}, "must be a number, not '-nan'"),
+        ({"origin": "[0, -nan, 0]"}, "must be a number, not '-nan'"),
         ({"free_thresh": 25}, "free_thresh must be between 0 and 1"),
         ({"image": "gone.pgm"}, "line 1: image: no such file"),
         ({"image": "."}, "is a folder"),

@@ -7,6 +7,7 @@ from PIL import Image
 
 from spherobot_bringup.cli.commands.planning import PLANNER_FLAGS
 from spherobot_bringup.cli.parser import parse
+from spherobot_planners import plugins
 from spherobot_planners.search import registry
 from spherobot_planners.search.planner import PlannerSettings
 from spherobot_planners.settings import setting
@@ -59,7 +60,7 @@ def test_seed_and_options_reach_a_planner_whose_printing_spoils_no_json(spherobo
             print(self.settings.seed, self.settings.bold)
             return super().plan(*points)
 
-    monkeypatch.setattr(registry, "planner_class", lambda _: Talkative)
+    monkeypatch.setattr(plugins, "resolve_name", lambda _: Talkative)
     answer = spherobot(f"{ACROSS} --seed 7 --option bold=true --json")
     assert (answer.json["status"], answer.err) == ("succeeded", "7 True\n")
 
