@@ -17,6 +17,7 @@ from spherobot_planners.search.grid.ends import (
     off_the_edge,
     shortcut,
 )
+from spherobot_planners.search.grid.failures import unreachable, why_occupied
 from spherobot_planners.search.grid.roadmap import LEAST_RADIUS, Roadmap, Route
 from spherobot_planners.search.path import Path
 from spherobot_planners.search.planner import (
@@ -26,7 +27,9 @@ from spherobot_planners.search.planner import (
     stop_if_cancelled,
 )
 from spherobot_planners.wording import place_text
+from spherobot_planners.world.clearance import ROUNDING, Clearance
 from spherobot_planners.world.grid import OccupancyGrid, as_points
+from spherobot_planners.world.specks import unknown_underfoot
 
 _SNAP = 2.0**20  # adding and subtracting this rounds to about 2e-10
 
@@ -62,22 +65,27 @@ class GridPlanner(Planner):
         start, goal = checked_point("start", start), checked_point("goal", goal)
         stop_if_cancelled(cancel)
         with self._lock:
-            self._roadmap.update(self.world.clearance)
+            opened = self._opened_at(start)
+            self._roadmap.update(opened or self.world.clearance)
             source, wanted = self._attach(start), self._attach(goal)
             if source is None:
                 raise errors.StartOutsideMap(f"the start {place_text(start)} is outside the map")
             if wanted is None:
                 raise errors.GoalOutsideMap(f"the goal {place_text(goal)} is outside the map")
             if not source.regions:
-                raise errors.StartOccupied(self._occupied("start", start, source))
+                raise errors.StartOccupied(
+                    why_occupied(self.world, self.settings, "start", start, source)
+                )
             if start == goal:
                 return Path(np.array([start, goal]))
             target = self._target(source, wanted, cancel)
             route = self._route(source, target, cancel) if target else None
             if target is None or route is None:
-                raise self._unreachable(start, goal, wanted)
+                raise unreachable(self.world, self.settings, start, goal, wanted)
             cells = self._shape(route, cancel)
         notes = []
+        if opened:
+            notes.append("The robot stands on unknown cells, which were taken as free.")
         if not source.fits:
             notes.append("The start is too near an obstacle, so the path first leads away from it.")
         if target is not wanted:
@@ -89,32 +97,43 @@ class GridPlanner(Planner):
         return Path(self._in_map_frame(start, cells, goal), tuple(notes))
 
     def costs(self, points: ArrayLike, cancel: CancelCheck | None = None) -> Floats:
-        places = as_points(points)
-        costs = np.full((len(places), len(places)), np.inf)
+        places: list[Point] = [(x, y) for x, y in as_points(points).tolist()]
         stop_if_cancelled(cancel)
         with self._lock:
             self._roadmap.update(self.world.clearance)
-            attached = (self._attach((x, y)) for x, y in places.tolist())
-            ends = {i: end for i, end in enumerate(attached) if end}
-            trips = self._trips(ends, cancel)
-            links = {link for end in ends.values() for link in end.outward}
-            for i, targets in trips.items():
-                for target in targets.values():
-                    links.update(shortcut(self._roadmap, ends[i], target))
-            arrivals = {end.point: end for targets in trips.values() for end in targets.values()}
-            links.update(link for end in arrivals.values() for link in end.inward)
-            with self._roadmap.graph.extended(sorted(links)) as graph:
-                for i, targets in trips.items():
-                    goals = [target.point for target in targets.values()]
-                    routes = graph.routes(ends[i].point, goals, lambda: stop_if_cancelled(cancel))
-                    for j, route in zip(targets, routes, strict=True):
-                        if route is not None:
-                            line = self._rough_shape(route)
-                            costs[i, j] = sum(map(math.dist, line, line[1:]))
-                            if ends[i].fits and targets[j] is ends[j]:
-                                costs[j, i] = costs[i, j]
+            costs = self._lengths(places, cancel)
+            for i, place in enumerate(places):
+                if opened := self._opened_at(place):
+                    self._roadmap.update(opened)
+                    costs[i] = self._lengths(places, cancel, only_from=i)[i]
         np.fill_diagonal(costs, 0)
         return costs * self.world.resolution
+
+    def _lengths(
+        self, places: list[Point], cancel: CancelCheck | None, only_from: int | None = None
+    ) -> Floats:
+        lengths = np.full((len(places), len(places)), np.inf)
+        ends = {i: end for i, end in enumerate(map(self._attach, places)) if end}
+        # Outermost first, so that later searches cover less ground.
+        sources = [i for i in _outermost_first(ends) if only_from in (None, i)]
+        trips = self._trips(ends, sources, cancel)
+        links = {link for end in ends.values() for link in end.outward}
+        for i, targets in trips.items():
+            for target in targets.values():
+                links.update(shortcut(self._roadmap, ends[i], target))
+        arrivals = {end.point: end for targets in trips.values() for end in targets.values()}
+        links.update(link for end in arrivals.values() for link in end.inward)
+        with self._roadmap.graph.extended(sorted(links)) as graph:
+            for i, targets in trips.items():
+                goals = [target.point for target in targets.values()]
+                routes = graph.routes(ends[i].point, goals, lambda: stop_if_cancelled(cancel))
+                for j, route in zip(targets, routes, strict=True):
+                    if route is not None:
+                        line = self._rough_shape(route)
+                        lengths[i, j] = sum(map(math.dist, line, line[1:]))
+                        if ends[i].fits and targets[j] is ends[j]:
+                            lengths[j, i] = lengths[i, j]
+        return lengths
 
     def is_clear(self, points: ArrayLike) -> bool:
         """Whether the route keeps the radius; it may begin nearer if it leads away from there."""
@@ -124,11 +143,23 @@ class GridPlanner(Planner):
             return True
         if world.is_clear(route[0], radius):
             return False
-        room = world.clearance_at(route, radius)
-        least = np.maximum.accumulate(room)
+        clearance = self._opened_at((route[0, 0], route[0, 1])) or world.clearance
+        with np.errstate(invalid="ignore", over="ignore"):
+            cells, radius = world.to_cells(route), radius / world.resolution
+        room = clearance.at(cells, radius + 1)
+        least = np.maximum.accumulate(np.minimum(room, radius))
         return bool(room[0] > 0) and all(
-            world.is_clear(route[i : i + 2], least[i]) for i in range(len(route))
+            clearance.is_clear(cells[i : i + 2], least[i]) for i in range(len(cells))
         )
+
+    def _opened_at(self, start: Point) -> Clearance | None:
+        """The map less the unknown cells that a robot at `start` stands on, if there are any."""
+        world, cell = self.world, self._in_cells(start)
+        clearance, radius = world.clearance, self._roadmap.radius
+        if cell is None or clearance.at_point(cell, radius) >= radius - ROUNDING:
+            return None
+        cells = unknown_underfoot(world, start, self.settings.robot_radius)
+        return clearance.flipped(*np.divmod(cells, self._roadmap.size[0])) if cells.size else None
 
     def _with_ends_as_planned(self, points: ArrayLike) -> Floats:
         """A robot without size may stand on an edge, and its route then leaves from just beside."""
@@ -149,7 +180,7 @@ class GridPlanner(Planner):
         inner = [(x0 + x * cos - y * sin, y0 + x * sin + y * cos) for x, y in cells[1:-1]]
         return np.array([start, *inner, goal])
 
-    def _attach(self, point: Point) -> End | None:
+    def _in_cells(self, point: Point) -> Point | None:
         world, (width, height) = self.world, self._roadmap.size
         dx, dy = point[0] - world.origin.x, point[1] - world.origin.y
         cos, sin = math.cos(world.origin.yaw), math.sin(world.origin.yaw)
@@ -158,7 +189,11 @@ class GridPlanner(Planner):
         y = (dy * cos - dx * sin) / world.resolution + _SNAP - _SNAP
         edge = 1e-9 if self._roadmap.radius == LEAST_RADIUS else 0  # a point fits on the very edge
         inside = 0 <= x < width + edge and 0 <= y < height + edge
-        return attach(self._roadmap, (x, y)) if inside else None
+        return (x, y) if inside else None
+
+    def _attach(self, point: Point) -> End | None:
+        cell = self._in_cells(point)
+        return None if cell is None else attach(self._roadmap, cell)
 
     def _target(self, source: End, goal: End, cancel: CancelCheck | None) -> End | None:
         if goal.fits and goal.regions & source.regions:
@@ -172,11 +207,13 @@ class GridPlanner(Planner):
         with self._roadmap.graph.extended(links_between(self._roadmap, source, target)) as graph:
             return graph.routes(source.point, [target.point], lambda: stop_if_cancelled(cancel))[0]
 
-    def _trips(self, ends: dict[int, End], cancel: CancelCheck | None) -> dict[int, dict[int, End]]:
-        """For each end, the others to search for. Where it can, a search serves both directions."""
+    def _trips(
+        self, ends: dict[int, End], sources: list[int], cancel: CancelCheck | None
+    ) -> dict[int, dict[int, End]]:
+        """For each source, the ends to search for. Where it can, a search serves both ways."""
         trips: dict[int, dict[int, End]] = {}
         targets: dict[tuple[int, object], End | None] = {}
-        for i in _outermost_first(ends):  # so that later searches cover less ground
+        for i in sources:
             stop_if_cancelled(cancel)
             source, trips[i] = ends[i], {}
             for j, end in ends.items():
@@ -188,29 +225,6 @@ class GridPlanner(Planner):
                     if target := targets[key]:
                         trips[i][j] = target
         return trips
-
-    def _occupied(self, name: str, point: Point, end: End) -> str:
-        (x, y), (width, height) = end.point, self._roadmap.size
-        at_edge = min(x, y, width - x, height - y) < end.room + 1e-6
-        if end.room == 0 and not at_edge:
-            place = place_text(point)
-            return f"the {name} {place} is occupied: it lies in an obstacle or unknown space"
-        room = end.room * self.world.resolution
-        nearest = "the map's edge" if at_edge else "an obstacle"
-        return (
-            f"the {name} {place_text(point)} is occupied: it is {room:.3g} m from {nearest}, "
-            f"and the robot's radius is {self.settings.robot_radius:g} m"
-        )
-
-    def _unreachable(self, start: Point, goal: Point, end: End) -> errors.PlanningError:
-        tolerance = self.settings.goal_tolerance
-        nearby = f"; no place within {tolerance:g} m of it can be reached" if tolerance else ""
-        if not end.fits:
-            return errors.GoalOccupied(self._occupied("goal", goal, end) + nearby)
-        return errors.NoPath(
-            f"no path from {place_text(start)} to {place_text(goal)}: the goal is sealed off "
-            f"for a robot of radius {self.settings.robot_radius:g} m{nearby}"
-        )
 
 
 def _outermost_first(ends: dict[int, End]) -> list[int]:
