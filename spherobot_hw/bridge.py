@@ -15,7 +15,7 @@ from spherobot_hw.drive.odometry import Motion, Odometry
 from spherobot_hw.imu.chips import ImuReading, OpenBus, make_imu, open_i2c
 from spherobot_hw.lidar.deskew import Deskewer
 from spherobot_hw.lidar.rplidar import Rplidar
-from spherobot_hw.lidar.scans import Scan
+from spherobot_hw.lidar.scans import Revolution
 from spherobot_hw.protocol import Halt
 from spherobot_planners.control.state import Velocity
 from spherobot_planners.errors import DeviceError
@@ -105,7 +105,7 @@ class Bridge:
         self.board.drive(setpoint, request)
         return outputs
 
-    def step_lidar(self, now: float) -> list[Scan]:
+    def step_lidar(self, now: float) -> list[Revolution]:
         return self._poll(self.lidar, now)
 
     def step_imu(self, now: float) -> list[ImuReading]:

@@ -12,7 +12,7 @@ from spherobot_hw.board.motor_board import BoardReading, Setpoint
 from spherobot_hw.bridge import Bridge, Level, Status
 from spherobot_hw.device import Device
 from spherobot_hw.imu.chips import GRAVITY, ImuReading
-from spherobot_hw.lidar.scans import Scan
+from spherobot_hw.lidar.scans import Revolution
 from spherobot_hw.protocol import Halt, Request
 
 Tick = Callable[[], float]
@@ -34,7 +34,7 @@ class Checkup:
 
     def __init__(self, bridge: Bridge, tick: Tick = real_tick) -> None:
         self._bridge, self._config, self._tick = bridge, bridge.config, tick
-        self._scans: list[Scan] = []
+        self._scans: list[Revolution] = []
         self._readings: list[ImuReading] = []
         self._now = tick()
 

@@ -10,9 +10,9 @@ from spherobot_hw.bridge import Bridge, Echo
 from spherobot_hw.device import Device
 from spherobot_hw.drive.odometry import Motion
 from spherobot_hw.imu.chips import ImuReading
-from spherobot_hw.lidar.scans import Scan
+from spherobot_hw.lidar.scans import Revolution
 
-Output = Motion | Echo | Scan | ImuReading
+Output = Motion | Echo | Revolution | ImuReading
 
 _LIDAR_PERIOD = 0.02
 _BOARD_PATIENCE = 0.03

@@ -7,7 +7,7 @@ from collections.abc import Generator
 
 from spherobot_hw.config import LidarSettings
 from spherobot_hw.device import Device, Steps
-from spherobot_hw.lidar.scans import Deskew, Scan, ScanBuilder
+from spherobot_hw.lidar.scans import Deskew, Revolution, ScanBuilder
 from spherobot_hw.serial_line import SerialLine
 from spherobot_planners.errors import DeviceError
 
@@ -26,7 +26,7 @@ _SPIN_UP, _SILENCE = 5.0, 1.0
 _BACKLOG = 0.5  # after a longer pause in polling, the port's buffer may have overflowed
 
 
-class Rplidar(Device[Scan]):
+class Rplidar(Device[Revolution]):
     """Call `poll` about every 20 ms."""
 
     def __init__(self, settings: LidarSettings, deskew: Deskew | None = None) -> None:

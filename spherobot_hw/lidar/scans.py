@@ -22,7 +22,7 @@ _NEARLY = 0.95
 _SAME_SURFACE = 1.1  # greatest ratio of two neighbouring ranges
 
 
-class Scan(NamedTuple):
+class Revolution(NamedTuple):
     """Beams anticlockwise from -pi, in the frame of Slamtec's own ROS driver.
 
     `time` is that of beam 0. The head turns clockwise, so beam 0 is the newest and
@@ -71,7 +71,7 @@ class ScanBuilder:
         self._angle: float | None = None
         self._unread, self._turn_due = b"", 0
 
-    def feed(self, data: bytes, now: float) -> list[Scan]:
+    def feed(self, data: bytes, now: float) -> list[Revolution]:
         if not data:
             return []
         self._unread += data
@@ -104,7 +104,7 @@ class ScanBuilder:
             self._parts, self._angle = [], None
         return scans
 
-    def _scan(self, turn: Samples) -> Scan | None:
+    def _scan(self, turn: Samples) -> Revolution | None:
         within = turn.angles >= 0
         ends, angles, ranges = turn.ends[within], turn.angles[within], turn.ranges[within]
         times = self._clock.times(ends)
@@ -123,7 +123,7 @@ class ScanBuilder:
         steady = self._deskew(stamp, times, *raw) if self._deskew else None
         bearings, ranges = steady or raw
         beams = _binned(bearings, ranges, self._beams, spacing)
-        return Scan(stamp, 0.0 if steady else -turn_time / self._beams, turn_time, beams)
+        return Revolution(stamp, 0.0 if steady else -turn_time / self._beams, turn_time, beams)
 
 
 def _binned(bearings: Floats, ranges: Floats, count: int, spacing: float) -> Floats:

@@ -17,7 +17,7 @@ from spherobot_hw.bridge import Echo
 from spherobot_hw.config import HardwareConfig
 from spherobot_hw.drive.odometry import Motion
 from spherobot_hw.imu.chips import ImuReading
-from spherobot_hw.lidar.scans import Scan
+from spherobot_hw.lidar.scans import Revolution
 from spherobot_hw.runner import Output
 from spherobot_planners.nodes.common.messages import set_yaw
 from spherobot_planners.nodes.common.node import StackNode
@@ -146,7 +146,7 @@ class Publishers:
             message.orientation_covariance[::4] = _ATTITUDE_VARIANCE
         self._send(message, reading.time)
 
-    def _publish_scan(self, scan: Scan) -> None:
+    def _publish_scan(self, scan: Revolution) -> None:
         message = self._scan
         message.time_increment = scan.time_increment
         message.scan_time = scan.turn_time

@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 from spherobot_hw.drive.odometry import Motion
-from spherobot_hw.lidar.scans import Scan
+from spherobot_hw.lidar.scans import Revolution
 from spherobot_hw.runner import Runner
 
 
@@ -28,7 +28,7 @@ def test_a_hung_i2c_bus_holds_up_neither_odometry_nor_scans(make_rig, monkeypatc
     seen = []
 
     def until_both_flow():
-        while min(seen.count(Motion), seen.count(Scan)) < 2:
+        while min(seen.count(Motion), seen.count(Revolution)) < 2:
             seen.append(type(outputs.get(timeout=20)))
             assert len(seen) < 2000
 
