@@ -1,8 +1,7 @@
-"""Goal ordering on TSPLIB and on generated instances, beside LKH where `elkai` is installed."""
+"""Goal ordering on TSPLIB and on generated instances, beside one run of LKH (PyPI's elkai)."""
 
-import argparse
 import csv
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -11,12 +10,9 @@ import numpy as np
 from benchmarks.common import data_folder, print_table, timed
 from spherobot_planners import order_goals
 
-try:
-    import elkai
-except ImportError:
-    elkai = None
-
-KINDS = ("uniform", "clustered", "lattice", "hills", "asymmetric", "one-way streets")
+KINDS = ("uniform", "clustered", "lattice", "hills", "asymmetric", "one-way streets", "open")
+SIZES = {30: 40, 50: 20, 100: 10, 200: 6, 300: 4, 500: 3, 1000: 2, 2000: 1}  # goals: instances
+OTHER_SIZES = {30: 20, 100: 5, 300: 1}
 Instance = tuple[str, np.ndarray, int | None]
 
 
@@ -75,21 +71,13 @@ def generate(kind: str, size: int, rng: np.random.Generator) -> np.ndarray:
         costs *= rng.choice([1, 4], (size, size))
         for via in range(size):
             costs = np.minimum(costs, costs[:, [via]] + costs[via])
+    elif kind == "open":
+        costs[:, 0] = 0
     np.fill_diagonal(costs, 0)
     return costs.astype(np.int64)
 
 
-def generated(sizes: list[int]) -> Iterator[Instance]:
-    for number, kind in enumerate(KINDS):
-        for size in sizes:
-            yield (
-                f"{kind} {size}",
-                generate(kind, size, np.random.default_rng([number, size])),
-                None,
-            )
-
-
-def _length_and_time(solve: Callable[[], list[int]], costs: np.ndarray) -> tuple[float, float]:
+def length_and_time(solve: Callable[[], list[int]], costs: np.ndarray) -> tuple[float, float]:
     milliseconds, order = timed(solve)
     order = order[: len(costs)]
     if sorted(order) != list(range(len(costs))):
@@ -97,45 +85,47 @@ def _length_and_time(solve: Callable[[], list[int]], costs: np.ndarray) -> tuple
     return costs[order, np.roll(order, -1)].sum(), milliseconds
 
 
-def _rows(instances: Iterator[Instance], seeds: int) -> Iterator[list[object]]:
-    """LKH's defaults fix its seed, so it runs once, amid our runs."""
-    rows = []
-    for name, costs, optimum in instances:
-        runs, peer_length, peer_time = [], np.nan, np.nan
-        for seed in range(seeds):
-            runs.append(_length_and_time(partial(order_goals, costs, seed=seed), costs))
-            if elkai and seed == seeds // 2:
-                peer_length, peer_time = _length_and_time(
-                    elkai.DistanceMatrix(costs.tolist()).solve_tsp, costs
-                )
-        lengths, times = np.array(runs).T
-        best = optimum or np.nanmin([peer_length, *lengths])
-        gaps = 100 * (lengths / best - 1)
-        peer_gap = 100 * (peer_length / best - 1)
-        rows.append([gaps.mean(), gaps.max(), times.mean(), peer_gap, peer_time])
-        yield [name, *rows[-1]]
-    mean, worst, ours, peer_gaps, peer = np.array(rows).T
-    yield ["all", mean.mean(), worst.max(), ours.sum(), peer_gaps.mean(), peer.sum()]
+def by_lkh(costs: np.ndarray) -> tuple[float, float]:
+    """The length and time of one run. LKH's defaults fix its seed."""
+    try:
+        import elkai
+    except ImportError:
+        raise SystemExit("This benchmark needs its peer: pip install elkai") from None
+    return length_and_time(partial(elkai.DistanceMatrix(costs.tolist()).solve_tsp, runs=1), costs)
 
 
-def _scaling() -> Iterator[list[object]]:
-    for goals in (5, 50, 200, 1000):
-        costs = generate("uniform", goals + 1, np.random.default_rng(0))
-        yield [goals, _length_and_time(partial(order_goals, costs), costs)[1]]
+def _row(name: object, instances: Iterable[tuple[np.ndarray, int | None]], seeds: int) -> tuple:
+    """Gaps are to the optimum where it is known, and else to the best tour of either solver."""
+    results = []
+    for costs, optimum in instances:
+        peer_length, peer_time = by_lkh(costs)
+        runs = (partial(order_goals, costs, seed=seed) for seed in range(seeds))
+        lengths, times = np.transpose([length_and_time(run, costs) for run in runs])
+        gaps = 100 * (np.append(lengths, peer_length) / (optimum or min(peer_length, *lengths)) - 1)
+        results.append((gaps[:-1].mean(), gaps[:-1].max(), gaps[-1], times.mean(), peer_time))
+    gap, worst, peer_gap, ours, peer = np.transpose(results)
+    return (
+        *(name, len(results), f"{gap.mean():.3f}", f"{worst.max():.2f}", f"{peer_gap.mean():.3f}"),
+        *(ours.mean(), peer.mean(), f"{ours.sum() / peer.sum():.2f}", f"{(ours / peer).max():.2f}"),
+    )
+
+
+def _generated_row(kind: str, goals: int, count: int) -> tuple:
+    rng = np.random.default_rng([KINDS.index(kind), goals])
+    instances = ((generate(kind, goals + 1, rng), None) for _ in range(count))
+    return _row(f"{kind}, {goals}", instances, seeds=3 if goals <= 300 else 1)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=10)
-    parser.add_argument("--sizes", type=int, nargs="+", default=[30, 60, 100, 150])
-    options = parser.parse_args()
-    columns = ["mean gap, %", "worst gap, %", "CPU, ms", "LKH gap, %", "LKH CPU, ms"]
-    print_table(["TSPLIB", *columns], _rows(published(data_folder() / "tsplib"), options.seeds))
-    print_table(["goals", "CPU, ms"], _scaling())
-    if elkai:
-        print_table(["generated", *columns], _rows(generated(options.sizes), options.seeds))
-    else:
-        print("Generated instances have no known optimum; install elkai to compare them with LKH.")
+    columns = ["instances", "mean gap, %", "worst gap, %", "LKH gap, %", "ms", "LKH ms"]
+    columns += ["ratio", "worst ratio"]
+    known = (instance[1:] for instance in published(data_folder() / "tsplib"))
+    print_table(["", *columns], [_row("TSPLIB", known, seeds=10)])
+    print_table(["goals", *columns], (_generated_row("uniform", *each) for each in SIZES.items()))
+    print_table(
+        ["goals", *columns],
+        (_generated_row(kind, *each) for kind in KINDS[1:] for each in OTHER_SIZES.items()),
+    )
 
 
 if __name__ == "__main__":

@@ -1,135 +1,143 @@
-"""A MAX-MIN ant colony for the shortest closed round.
+"""A colony of closed rounds: ants build them, local search mends them, crossover improves them.
 
-An ant chooses by pheromone and nearness until it has taken a few links that the leading round
-lacks, then follows that round. Local search so has only those few places to mend.
+Each round lays one unit of pheromone on each of its links, for as long as it is in the colony.
+The pheromone attracts the ants that build, and crossover avoids it to keep the rounds varied.
 """
 
 cimport cython
-from libc.stdint cimport INT64_MAX, int64_t, uint64_t
+from libc.stdint cimport INT64_MAX, int64_t, uint16_t, uint64_t
 
 from spherobot_planners.search.ants.chance cimport Generator, below, roulette
-from spherobot_planners.search.ants.pheromone cimport (
-    Bounds,
-    bounded,
-    growing_evaporation,
-    max_min_bounds,
-)
+from spherobot_planners.tour._crossover cimport Crossover
 from spherobot_planners.tour._three_opt cimport Round
 
 import numpy as np
 
-cdef double FIRST_EVAPORATION = 0.2
-cdef double LAST_EVAPORATION = 0.5
-cdef double REPEAT_CHANCE = 0.01
-cdef int SETTLED_STEPS = 20  # REPEAT_CHANCE holds for a stretch this long, whatever the size
-cdef int FEWEST_NEW_LINKS = 2
-cdef int MOST_NEW_LINKS = 8
+cdef double ATTRACTION = 30  # how much likelier an ant takes a link that all before it have kept
+cdef int FEWEST_CHOICES = 2
+cdef int MOST_CHOICES = 8
 
 
 @cython.final
 cdef class TourColony:
-    """Takes the fields of `TourLinks`, and a seed."""
+    """Call `build` for each of the `ants`, and then `breed` as long as it gains."""
 
     cdef int size, width
+    cdef bint lays_pheromone, symmetric, one_way
     cdef Generator generator
-    cdef Bounds bounds
-    cdef Round tour
+    cdef Round tour  # the one being worked on
+    cdef Crossover crossover
     cdef const double[:, ::1] appeal
-    cdef double[:, ::1] pheromone
+    cdef uint16_t[:, ::1] pheromone
     cdef double[::1] weights
     cdef unsigned char[::1] visited
-    cdef int[::1] walk, winner, best
-    cdef int[::1] following, preceding  # the leading round, as links
-    cdef int64_t best_length, record_length  # of all time; since the last restart
+    cdef int[:, ::1] rounds
+    cdef int64_t[::1] lengths
+    cdef int[::1] turns, walk, following
 
-    def __init__(self, costs, neighbours, appeal, one_way, uint64_t seed):
-        self.tour = Round(costs, neighbours, one_way)
-        self.size, self.width = appeal.shape
-        self.appeal = appeal
-        self.generator.state = seed
-        self.bounds = max_min_bounds(1, REPEAT_CHANCE, SETTLED_STEPS, self.width)
-        self.pheromone = np.empty_like(appeal)
+    def __init__(self, links, int ants, bint lays_pheromone, uint64_t seed):
+        self.size, self.width = links.appeal.shape
+        self.appeal, self.symmetric, self.one_way = links.appeal, links.symmetric, links.one_way
+        self.lays_pheromone, self.generator.state = lays_pheromone, seed
+        self.pheromone = pheromone = np.zeros((self.size, self.size), np.uint16)
+        self.tour = Round(links.costs, links.neighbours, links.one_way)
+        self.crossover = Crossover(links, pheromone, ants)
         self.weights = np.empty(self.width)
         self.visited = np.empty(self.size, np.uint8)
-        self.walk, self.winner, self.following, self.preceding = np.zeros((4, self.size), np.intc)
-        self.best = np.arange(self.size, dtype=np.intc)
-        self.tour.load(&self.best[0])
-        self.best_length = self.tour.length
+        self.rounds = np.tile(np.arange(self.size, dtype=np.intc), (ants, 1))
+        self.lengths = np.full(ants, INT64_MAX, np.int64)
+        self.turns = np.arange(ants, dtype=np.intc)
+        self.walk, self.following = np.zeros((2, self.size), np.intc)
 
-    def restart(self):
-        """Forget the pheromone, and lead with the round of one ant that follows nobody."""
-        cdef int stop
-        self.pheromone[:, :] = self.bounds.high
+    def build(self, int ant):
+        """Let an ant walk a whole round, led by nearness and by the rounds before it."""
         with nogil:
-            self._walk(INT64_MAX)
-            for stop in range(self.size):
-                self.tour.review(stop)
-            self.tour.improve()
-            self.winner[:] = self.tour.stops
-            self.record_length = INT64_MAX
-            self._lead(self.tour.length)
+            self._walk(self.size, ATTRACTION / (ant + 1))
+            self._mend_everywhere(&self.walk[0])
+            self.rounds[ant, :], self.lengths[ant] = self.tour.stops, self.tour.length
+            self._lay(ant, 1)
 
-    def iterate(self, int ants, int iteration, int iterations):
-        """Send out the ants. True if one found the shortest round since the restart."""
-        cdef int64_t shortest = INT64_MAX, record = self.record_length
-        cdef int _ant
+    def breed(self):
+        """One generation. Gives how many rounds got shorter."""
+        cdef int ants = self.turns.shape[0], turn, other, ant, improved = 0
         with nogil:
-            for _ant in range(ants):
-                self._walk(
-                    FEWEST_NEW_LINKS + below(&self.generator, MOST_NEW_LINKS - FEWEST_NEW_LINKS + 1)
-                )
-                self._review_new_links()
-                self.tour.improve()
-                if self.tour.length < shortest:
-                    shortest = self.tour.length
-                    self.winner[:] = self.tour.stops
-            self._lead(shortest)
-            self._lay_pheromone(
-                growing_evaporation(FIRST_EVAPORATION, LAST_EVAPORATION, iteration, iterations)
-            )
-        return shortest < record
+            for turn in range(ants):
+                other = below(&self.generator, turn + 1)
+                self.turns[turn], self.turns[other] = self.turns[other], self.turns[turn]
+            for turn in range(ants):
+                ant, other = self.turns[turn], self.turns[(turn + 1) % ants]
+                improved += self._borrow(ant, other) or self._stray(ant)
+        return improved
 
-    def record(self):
-        """The length of the shortest round since the restart."""
-        return self.record_length
+    def shortest(self):
+        return self.lengths[self._leader()]
 
     def best_order(self):
-        order = np.asarray(self.best)
-        return np.roll(order, -order.argmin()).tolist()
+        self._mend_everywhere(&self.rounds[self._leader(), 0])
+        return np.asarray(self.tour.stops).tolist()
 
-    cdef void _lead(self, int64_t length) noexcept nogil:
-        """The winner leads even when it is longer than the last: that leaves local optima."""
-        cdef int position, previous = self.winner[self.size - 1]
+    cdef int _leader(self) noexcept nogil:
+        cdef int ant, best = 0
+        for ant in range(self.lengths.shape[0]):
+            if self.lengths[ant] < self.lengths[best]:
+                best = ant
+        return best
+
+    cdef bint _borrow(self, int ant, int other) noexcept nogil:
+        # Where a link costs nearly the same both ways, turning a stretch round can still pay.
+        cdef bint directed = not self.symmetric and (self.one_way or below(&self.generator, 2))
+        self.tour.stops[:], self.tour.length = self.rounds[ant], self.lengths[ant]
+        self.crossover.cross(
+            &self.tour.stops[0], &self.rounds[other, 0], &self.tour.length, directed,
+            &self.generator,
+        )
+        return self._keep_if_shorter(ant)
+
+    cdef bint _stray(self, int ant) noexcept nogil:
+        """Leave the round for a few links, and mend it there. That finds links that nobody has."""
+        cdef int position, stop, previous = self.rounds[ant, self.size - 1]
         for position in range(self.size):
-            self.following[previous] = self.winner[position]
-            self.preceding[self.winner[position]] = previous
-            previous = self.winner[position]
-        self.record_length = min(self.record_length, length)
-        if length < self.best_length:
-            self.best_length = length
-            self.best[:] = self.winner
+            self.following[previous] = self.rounds[ant, position]
+            previous = self.rounds[ant, position]
+        self._walk(
+            FEWEST_CHOICES + below(&self.generator, MOST_CHOICES - FEWEST_CHOICES + 1), 0
+        )
+        self.tour.load(&self.walk[0])
+        previous = self.walk[self.size - 1]
+        for position in range(self.size):
+            stop = self.walk[position]
+            if self.following[previous] != stop and self.following[stop] != previous:
+                self.tour.review(previous)
+                self.tour.review(stop)
+            previous = stop
+        self.tour.improve()
+        return self._keep_if_shorter(ant)
 
-    cdef void _walk(self, int64_t new_links) noexcept nogil:
-        cdef int position, previous, stop = below(&self.generator, self.size)
+    cdef bint _keep_if_shorter(self, int ant) noexcept nogil:
+        if self.tour.length >= self.lengths[ant]:
+            return False
+        self._lay(ant, -1)
+        self.rounds[ant, :], self.lengths[ant] = self.tour.stops, self.tour.length
+        self._lay(ant, 1)
+        return True
+
+    cdef void _walk(self, int choices, double attraction) noexcept nogil:
+        """Choose the first few links, and then keep to `following`."""
+        cdef int position, stop = below(&self.generator, self.size)
         self.visited[:] = False
         for position in range(self.size):
-            previous = stop
-            if position and new_links:
-                stop = self._choose(previous)
-                new_links -= not self._is_leading(previous, stop)
+            if 0 < position <= choices:
+                stop = self._choose(stop, attraction)
             while self.visited[stop]:
                 stop = self.following[stop]
-            self.walk[position] = stop
-            self.visited[stop] = True
-        self.tour.load(&self.walk[0])
+            self.walk[position], self.visited[stop] = stop, True
 
-    cdef int _choose(self, int stop) noexcept nogil:
+    cdef int _choose(self, int stop, double attraction) noexcept nogil:
         cdef int rank, other, nearest = -1
         for rank in range(self.width):
-            self.weights[rank] = (
-                self.pheromone[stop, rank]
-                * self.appeal[stop, rank]
-                * (1 - self.visited[self.tour.neighbours[0, stop, rank]])
+            other = self.tour.neighbours[0, stop, rank]
+            self.weights[rank] = (1 - self.visited[other]) * self.appeal[stop, rank] * (
+                1 + attraction * self.pheromone[stop, other]
             )
         rank = roulette(&self.generator, &self.weights[0], self.width)
         if rank >= 0:
@@ -140,23 +148,17 @@ cdef class TourColony:
                 nearest, least = other, self.tour.costs[0, stop, other]
         return nearest
 
-    cdef inline bint _is_leading(self, int stop, int other) noexcept nogil:
-        return self.following[stop] == other or self.preceding[stop] == other
-
-    cdef void _review_new_links(self) noexcept nogil:
-        cdef int position, previous = self.walk[self.size - 1]
+    cdef void _mend_everywhere(self, const int* stops) noexcept nogil:
+        cdef int position
+        self.tour.load(stops)
         for position in range(self.size):
-            if not self._is_leading(previous, self.walk[position]):
-                self.tour.review(previous)
-                self.tour.review(self.walk[position])
-            previous = self.walk[position]
+            self.tour.review(stops[position])
+        self.tour.improve()
 
-    cdef void _lay_pheromone(self, double evaporation) noexcept nogil:
-        cdef int stop, rank
-        cdef double level
-        for stop in range(self.size):
-            for rank in range(self.width):
-                level = (1 - evaporation) * self.pheromone[stop, rank]
-                if self._is_leading(stop, self.tour.neighbours[0, stop, rank]):
-                    level += evaporation * self.bounds.high
-                self.pheromone[stop, rank] = bounded(level, self.bounds)
+    cdef void _lay(self, int ant, int amount) noexcept nogil:
+        cdef int position, stop, previous = self.rounds[ant, self.size - 1]
+        for position in range(self.size if self.lays_pheromone else 0):
+            stop = self.rounds[ant, position]
+            self.pheromone[previous, stop] += amount
+            self.pheromone[stop, previous] += amount
+            previous = stop

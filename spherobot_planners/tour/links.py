@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spherobot_planners.arrays import Floats
+from spherobot_planners.tour import _neighbours
 
 Whole = NDArray[np.int64]
 
@@ -20,28 +21,30 @@ class TourLinks(NamedTuple):
     costs: Whole
     neighbours: NDArray[np.intc]  # of each stop, cheapest first
     appeal: Floats  # of each onward neighbour, to an ant
+    symmetric: bool
     one_way: bool  # the way back along a cheap link is rarely cheap
 
 
 def prepare_links(matrix: Floats) -> TourLinks:
-    costs, one_way = _whole_costs(matrix), False
+    costs, one_way = whole_costs(matrix), False
+    symmetric = np.array_equal(costs, costs.T)
     # Stop 0 is left out of the test, because the free return of an open tour is no asymmetry.
-    if len(costs) > FEW_STOPS and not np.allclose(matrix[1:, 1:], matrix[1:, 1:].T, rtol=0.05):
+    inner = matrix[1:, 1:]
+    if not symmetric and len(costs) > FEW_STOPS and not np.allclose(inner, inner.T, rtol=0.05):
         costs, following = _assignment_reduced(costs)
         one_way = bool(np.mean(following[following] == np.arange(len(costs))) < 0.2)
-    undirected = np.minimum(costs, costs.T)
-    undirected[0] = undirected[:, 0] = np.maximum(costs[0], costs[:, 0])
-    bottlenecks = _tree_bottlenecks(undirected)
     both = np.ascontiguousarray([costs, costs.T])
-    neighbours = np.array([_neighbours(table, bottlenecks) for table in both], dtype=np.intc)
-    near = np.take_along_axis(costs, neighbours[0], axis=1).astype(np.float64)
+    undirected = both.min(axis=0)
+    undirected[0] = undirected[:, 0] = both[:, 0].max(axis=0)
+    bottlenecks, count = _neighbours.tree_bottlenecks(undirected), min(NEIGHBOURS, len(costs) - 1)
+    neighbours = np.array([_neighbours.neighbours(table, bottlenecks, count) for table in both])
+    near = costs[np.arange(len(costs))[:, None], neighbours[0]].astype(np.float64)
     near -= near[:, :1]
-    return TourLinks(
-        both, neighbours, 1 / (near + near.mean(axis=1, keepdims=True) + 1) ** 2, one_way
-    )
+    appeal = 1 / (near + near.mean(axis=1, keepdims=True) + 1) ** 2
+    return TourLinks(both, neighbours, appeal, symmetric, one_way)
 
 
-def _whole_costs(costs: Floats) -> Whole:
+def whole_costs(costs: Floats) -> Whole:
     """Whole numbers add up exactly, so rounding cannot send the local search in circles.
 
     A missing link costs more than any round without one.
@@ -81,32 +84,3 @@ def _reduced(costs: Whole, following: NDArray[np.intp]) -> Whole:
         if not changed.size:
             break
     return extra + entering[following, None] - entering
-
-
-def _neighbours(costs: Whole, bottlenecks: Whole) -> NDArray[np.intp]:
-    """Ranked by what they add to a spanning tree, links between clusters are not crowded out."""
-    added = costs - bottlenecks + costs // 4
-    np.fill_diagonal(added, np.iinfo(np.int64).max)
-    chosen = np.argsort(added, axis=1, kind="stable")[:, : min(NEIGHBOURS, len(costs) - 1)]
-    by_cost = np.argsort(np.take_along_axis(costs, chosen, axis=1), axis=1, kind="stable")
-    return np.take_along_axis(chosen, by_cost, axis=1)
-
-
-def _tree_bottlenecks(costs: Whole) -> Whole:
-    """For each pair, the dearest link between them in a minimum spanning tree (Prim)."""
-    bottlenecks = np.zeros_like(costs)
-    joined = np.zeros(len(costs), dtype=bool)
-    parents = np.zeros(len(costs), dtype=np.intp)
-    far = np.iinfo(np.int64).max
-    reach = np.full(len(costs), far)
-    reach[0] = 0
-    for _ in range(len(costs)):
-        stop = reach.argmin()
-        bottlenecks[stop] = bottlenecks[:, stop] = np.maximum(
-            bottlenecks[parents[stop]], reach[stop]
-        )
-        bottlenecks[stop, stop] = 0
-        joined[stop], reach[stop] = True, far
-        nearer = (costs[stop] < reach) & ~joined
-        reach[nearer], parents[nearer] = costs[stop, nearer], stop
-    return bottlenecks

@@ -1,3 +1,4 @@
+import doctest
 import itertools
 
 import numpy as np
@@ -10,6 +11,9 @@ from benchmarks.tsplib import published
 from spherobot_planners import InputError, order_goals
 from spherobot_planners.errors import Cancelled
 from spherobot_planners.files.limits import MAX_ORDERED_GOALS
+from spherobot_planners.tour import ordering
+from spherobot_planners.tour.hybrid_colony import built_colony
+from spherobot_planners.tour.links import prepare_links
 
 
 def tour_cost(costs, order, closed):
@@ -101,10 +105,11 @@ def test_a_circle_is_driven_in_its_cheaper_direction():
     st.integers(1, 24).flatmap(lambda size: arrays(float, (size, size), elements=st.floats(0))),
     st.booleans(),
     st.integers(),
+    st.booleans(),
 )
-def test_any_costs_give_each_index_once_and_are_left_unchanged(costs, closed, seed):
+def test_any_costs_give_each_index_once_and_are_left_unchanged(costs, closed, seed, pheromone):
     before = costs.copy()
-    order = order_goals(costs, closed, seed)
+    order = order_goals(costs, closed, seed, pheromone=pheromone)
     assert order[0] == 0 and sorted(order) == list(range(len(costs)))
     assert np.array_equal(costs, before)
 
@@ -119,10 +124,59 @@ def test_lists_work_and_the_diagonal_is_ignored():
     assert order_goals([[-1, 9, 1], [1, np.nan, 9], [9, 1, np.inf]]) == [0, 2, 1]
 
 
-def test_ordering_can_be_cancelled_midway():
-    answers = iter([False] * 5 + [True])
+@pytest.mark.parametrize("method", ["hybrid", "plain"])
+@pytest.mark.parametrize("polls", [5, 17])
+def test_ordering_can_be_cancelled_midway(method, polls):
+    answers = iter([False] * polls + [True])
     with pytest.raises(Cancelled):
-        order_goals(random_costs("plane", 50, np.random.default_rng(6)), cancel=answers.__next__)
+        costs = random_costs("plane", 50, np.random.default_rng(6))
+        order_goals(costs, cancel=answers.__next__, method=method)
+
+
+@pytest.mark.parametrize("kind", ["plane", "hills", "ties", "asymmetric", "missing"])
+def test_each_generation_keeps_true_rounds_and_true_lengths(kind):
+    links = prepare_links(random_costs(kind, 70, np.random.default_rng(7)))
+    colony = built_colony(links, True, 0, None)
+    for _ in range(12):
+        before = colony.shortest()
+        colony.breed()
+        order = colony.best_order()
+        assert sorted(order) == list(range(70))
+        assert tour_cost(links.costs[0], [*order, order[0]], False) <= colony.shortest() <= before
+
+
+def test_a_large_lattice_is_driven_without_a_diagonal_step():
+    points = np.random.default_rng(8).permutation(np.argwhere(np.ones((16, 20))))
+    costs = np.linalg.norm(points[:, None] - points, axis=2)
+    assert tour_cost(costs, order_goals(costs), closed=True) == 320
+
+
+def test_breeding_beats_the_best_round_that_the_ants_built():
+    costs = random_costs("plane", 300, np.random.default_rng(9))
+    built = built_colony(prepare_links(costs), True, 0, None).best_order()
+    bred = tour_cost(costs, order_goals(costs), closed=True)
+    assert bred < 0.999 * tour_cost(costs, [*built, built[0]], closed=False)
+
+
+@pytest.mark.parametrize("kind", ["plane", "hills", "missing"])
+@pytest.mark.parametrize("closed", [True, False])
+def test_the_papers_plain_ants_come_near_the_optimum_of_seven_goals(kind, closed):
+    costs = random_costs(kind, 8, np.random.default_rng(10))
+    order = order_goals(costs, closed, method="plain")
+    assert order[0] == 0 and sorted(order) == list(range(8))
+    assert tour_cost(costs, order, closed) <= 1.1 * exact_cost(costs, closed)
+
+
+def test_plain_ants_need_their_pheromone_and_still_lose_to_the_hybrid():
+    costs = random_costs("plane", 80, np.random.default_rng(11))
+    choices = {}, {"method": "plain"}, {"method": "plain", "pheromone": False}
+    hybrid, plain, blind = (tour_cost(costs, order_goals(costs, **c), True) for c in choices)
+    assert hybrid < plain < blind
+
+
+def test_the_example_in_the_docstring_runs():
+    failed, tried = doctest.testmod(ordering)
+    assert tried and not failed
 
 
 @pytest.mark.parametrize(
@@ -139,6 +193,8 @@ def test_ordering_can_be_cancelled_midway():
         ([[0, 1], [1, 0]], {"last": 2}, "last"),
         ([[0, 1], [1, 0]], {"last": 0}, "last"),
         ([[0, 1], [1, 0]], {"seed": 0.5}, "seed"),
+        ([[0, 1], [1, 0]], {"method": "plane"}, "did you mean 'plain'"),
+        ([[0, 1], [1, 0]], {"pheromone": "no"}, "pheromone"),
         (np.broadcast_to(1.0, (MAX_ORDERED_GOALS + 2,) * 2), {}, "limit"),
     ],
 )
