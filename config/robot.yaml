@@ -23,6 +23,14 @@
     # robot.max_yaw_accel: 4.0
     # Farthest sideways lean of a pendulum drive. (0.05 to 1.2 rad)
     # robot.max_lean: 0.35
+    # Height of the lidar above the ground; 0 means 4 cm above the shell. (0 to 10 m)
+    # robot.lidar_height: 0.0
+    # Pendulum drive: mass of the shell. (0.001 to 10000 kg)
+    # robot.shell_mass: 1.0
+    # Pendulum drive: mass of the pendulum. (0.001 to 10000 kg)
+    # robot.pendulum_mass: 3.0
+    # Pendulum drive: length of its arm. (0.001 to 5 m)
+    # robot.pendulum_arm: 0.15
 
 /**/bridge:
   ros__parameters:

@@ -17,5 +17,9 @@
     minimum_time_interval: 0.3
     minimum_travel_distance: 0.25
     minimum_travel_heading: 0.25
+    # Without this, a turn on the spot adds no scan. Releases up to 2.8.3 ignore it.
+    check_min_dist_and_heading_precisely: true
     do_loop_closing: true
+    # Saving a large map recurses deeply.
+    stack_size_to_use: 40000000
     enable_interactive_mode: false

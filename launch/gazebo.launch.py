@@ -1,17 +1,16 @@
 """Navigation in Gazebo Harmonic, in a world built from the scenario's map. It waits for goals."""
 
 import atexit
-import shlex
+import os
 import shutil
 import tempfile
 from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
-from launch.actions import IncludeLaunchDescription, LogInfo, RegisterEventHandler, Shutdown
+from launch.actions import ExecuteProcess, LogInfo, RegisterEventHandler, Shutdown
 from launch.event_handlers import OnProcessExit
 from launch.launch_description import LaunchDescription
-from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
@@ -24,6 +23,7 @@ ARGUMENTS = {
     "profile": ("", "A robot profile's name or file, in place of the scenario's robot."),
     "headless": ("false", "Run Gazebo without its window."),
 }
+PLUGIN_PATH = "GZ_SIM_SYSTEM_PLUGIN_PATH"
 
 
 def actions(arguments: launch_actions.Arguments) -> list[Any]:
@@ -39,7 +39,7 @@ def actions(arguments: launch_actions.Arguments) -> list[Any]:
     notes = [LogInfo(msg=f"Gazebo is not given the scenario's {part}") for part in setup.left_out]
     return [
         *notes,
-        gazebo(setup.world, arguments.flag("headless")),
+        *gazebo(setup.world, arguments.flag("headless")),
         *robot(setup, namespace),
         *command_path(setup, namespace),
         *launch_actions.node_actions(setup.navigation),
@@ -55,17 +55,30 @@ def require(package: str) -> None:
         raise InputError(f"{package} is missing: sudo apt install ros-jazzy-{name}") from None
 
 
-def gazebo(world: str, headless: bool) -> IncludeLaunchDescription:
+def gazebo(world: str, headless: bool) -> list[ExecuteProcess]:
+    """Server and window, with no shell or parent between: a signal must reach each of them."""
+    program = shutil.which("gz")
+    if program is None:
+        raise InputError("Gazebo's `gz` is not on the PATH: sudo apt install ros-jazzy-ros-gz-sim")
     folder = tempfile.mkdtemp(prefix="spherobot_")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     file = Path(folder, "world.sdf")
     file.write_text(world, encoding="utf-8")
-    words = ["-r", *(["-s", "--headless-rendering"] if headless else []), str(file)]
-    source = Path(get_package_share_directory("ros_gz_sim"), "launch", "gz_sim.launch.py")
-    return IncludeLaunchDescription(
-        PythonLaunchDescriptionSource(str(source)),
-        launch_arguments=[("gz_args", shlex.join(words)), ("on_exit_shutdown", "true")],
-    )
+    commands = {"gazebo": ["-s", "-r", *(["--headless-rendering"] if headless else []), str(file)]}
+    if not headless:
+        commands["gazebo_window"] = ["-g"]
+    # ROS keeps Gazebo's systems among its own libraries.
+    paths = [os.environ.get(name) for name in (PLUGIN_PATH, "LD_LIBRARY_PATH")]
+    return [
+        ExecuteProcess(
+            cmd=[program, "sim", *words],
+            name=name,
+            output="screen",
+            additional_env={PLUGIN_PATH: os.pathsep.join(filter(None, paths))},
+            on_exit=end_launch,
+        )
+        for name, words in commands.items()
+    ]
 
 
 def robot(setup: GazeboSetup, namespace: str) -> list[Node]:

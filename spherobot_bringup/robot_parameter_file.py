@@ -13,7 +13,8 @@ _HEADING = """\
 """
 _BODY = (
     *("radius", "wheel_radius", "max_speed", "max_reverse_speed", "max_yaw_rate"),
-    *("max_accel", "max_yaw_accel", "max_lean"),
+    *("max_accel", "max_yaw_accel", "max_lean", "lidar_height"),
+    *("shell_mass", "pendulum_mass", "pendulum_arm"),
 )
 
 

@@ -94,6 +94,9 @@ class Checkup:
                 self._readings += bridge.step_imu(self._now)
 
     def _link(self, status: Status) -> Status:
+        identity = self._bridge.board.identity
+        if self._config.is_pendulum and identity and identity.revision < 2:
+            return _warning(status, "that revision may send no servo pulses; run `make flash`")
         faults = sum(status.values.values())
         if faults <= 2:  # the first frames after a reset may be cut
             return status

@@ -4,7 +4,7 @@
 
 const uint32_t BAUD_RATE = 115200;
 const uint8_t PROTOCOL = 1;
-const uint16_t FIRMWARE_REVISION = 1;
+const uint16_t FIRMWARE_REVISION = 2;
 
 enum : uint8_t { HELLO = 0x01, CONFIGURE = 0x02, DRIVE = 0x03, IDENTITY = 0x81, STATE = 0x82 };
 

@@ -7,10 +7,12 @@
 static_assert(PIN_SERVO == 9, "the servo must be on D9");
 
 inline void beginSteering() {
+  // ICR1 can be written only in a mode that counts up to it: so mode, then period, then clock.
   TCCR1B = 0;
-  ICR1 = 39999;  // 20 ms, in half microseconds
   TCCR1A = _BV(WGM11);
-  TCCR1B = _BV(WGM13) | _BV(WGM12) | _BV(CS11);
+  TCCR1B = _BV(WGM13) | _BV(WGM12);
+  ICR1 = 39999;  // 20 ms, in half microseconds
+  TCCR1B |= _BV(CS11);
   pinMode(PIN_SERVO, OUTPUT);
 }
 

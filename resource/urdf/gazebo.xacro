@@ -6,6 +6,8 @@
   <xacro:arg name="lidar_noise" default="0.01"/>
   <xacro:arg name="lidar_rate" default="10.0"/>
   <xacro:property name="beams" value="$(arg lidar_beams)"/>
+  <!-- A beam at exactly 45 or 135 degrees falls on a seam between Gazebo's cameras, and reads false. -->
+  <xacro:property name="first_beam" value="${-pi + (pi / beams if beams % 8 == 0 else 0)}"/>
 
   <gazebo reference="laser">
     <sensor name="lidar" type="gpu_lidar">
@@ -17,8 +19,8 @@
         <scan>
           <horizontal>
             <samples>${beams}</samples>
-            <min_angle>${-pi}</min_angle>
-            <max_angle>${pi - 2 * pi / beams}</max_angle>
+            <min_angle>${first_beam}</min_angle>
+            <max_angle>${first_beam + 2 * pi - 2 * pi / beams}</max_angle>
           </horizontal>
         </scan>
         <range>

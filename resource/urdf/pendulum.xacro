@@ -7,8 +7,9 @@
 -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:property name="arm" value="${0.75 * radius}"/>
+  <xacro:property name="centre_height" value="${radius}"/>
 
-  <xacro:fixed name="body" parent="base_link" xyz="0 0 ${radius}"/>
+  <xacro:fixed name="body" parent="base_link" xyz="0 0 ${centre_height}"/>
   <link name="body">
     <xacro:ball size="${0.22 * radius}" colour="orange" xyz="0 0 ${-arm}"/>
     <visual>

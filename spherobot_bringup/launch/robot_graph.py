@@ -83,11 +83,11 @@ def robot(
 
 
 def description(urdf_file: str, profile: RobotProfile) -> str:
-    """The URDF text. A xacro file is given the arguments `drive` and `radius`."""
+    """The URDF text. A xacro file is given `drive`, `radius` and `lidar_height`."""
     import xacro
 
     try:
-        mappings = {"drive": profile.drive, "radius": str(profile.radius)}
+        mappings = {key: str(getattr(profile, key)) for key in ("drive", "radius", "lidar_height")}
         return xacro.process_file(urdf_file, mappings=mappings).toxml()
     except (xacro.XacroException, ExpatError, OSError) as error:
         raise InputError(f"urdf: {urdf_file} cannot be read: {error}") from None

@@ -1,4 +1,4 @@
-"""The MPU-6050 and the BNO055, over I2C."""
+"""The MPU-6050 with its relatives, and the BNO055, over I2C."""
 
 import math
 import struct
@@ -68,6 +68,9 @@ class Imu(Device[ImuReading]):
     def _decode(self, data: bytes) -> ImuReading | None:
         raise NotImplementedError
 
+    def _steps_for(self, identity: int) -> tuple[tuple[int, int, float], ...]:
+        return self.SET_UP
+
     def _session(self) -> Steps:
         try:
             bus = self._open_bus(self._path)
@@ -88,7 +91,7 @@ class Imu(Device[ImuReading]):
                     f"expected an {self.description}, but the chip there calls itself "
                     f"{identity:#04x}; check imu.model and imu.address"
                 )
-            for register, value, wait in self.SET_UP:
+            for register, value, wait in self._steps_for(identity):
                 bus.write_byte_data(self._address, register, value)
                 yield from self._pause(wait)
         except OSError:
@@ -117,7 +120,8 @@ class Imu(Device[ImuReading]):
 
 class Mpu6050(Imu):
     NAME, ADDRESS = "MPU-6050", 0x68
-    IDENTITY = (0x75, (0x68, 0x70, 0x72, 0x98))  # the last three are clones
+    _LATER_CHIPS = (0x70, 0x71, 0x73, 0x74)  # MPU-6500, 9250, 9255 and 6515
+    IDENTITY = (0x75, (0x68, 0x72, 0x98, *_LATER_CHIPS))  # 0x72 and 0x98 are clones
     DATA = (0x3B, 14)
     SET_UP = (
         (0x6B, 0x80, 0.1),  # reset
@@ -127,6 +131,10 @@ class Mpu6050(Imu):
         (0x1B, 0x10, 0.0),  # 1000 degrees a second
         (0x1C, 0x08, 0.1),  # 4 g
     )
+
+    def _steps_for(self, identity: int) -> tuple[tuple[int, int, float], ...]:
+        # In the later chips, the accelerometer's 20 Hz low-pass has a register of its own.
+        return (*self.SET_UP, (0x1D, 0x04, 0.0)) if identity in self._LATER_CHIPS else self.SET_UP
 
     def _decode(self, data: bytes) -> ImuReading | None:
         values = struct.unpack(">7h", data)

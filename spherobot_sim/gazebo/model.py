@@ -20,6 +20,7 @@ def robot_description(
         "drive": profile.drive,
         "radius": profile.radius,
         "mass": profile.shell_mass + profile.pendulum_mass if pendulum else profile.mass,
+        "lidar_height": profile.lidar_height,
         "moving_joints": moving_joints,
         "gazebo": gazebo_lidar is not None,
     }

@@ -1,6 +1,7 @@
 """The compiled firmware, spoken to directly. All times are the simulated chip's."""
 
 import math
+import shutil
 import struct
 import subprocess
 from contextlib import closing
@@ -76,6 +77,17 @@ def test_it_obeys_the_released_frames_byte_for_byte(host):
     left, right = host.bench.motors
     assert left.speed > 1000 and right.speed < -500
     assert host.bench.servo_us == 1600
+
+
+def test_a_period_written_before_the_timers_mode_gives_no_servo_pulses(tmp_path, monkeypatch):
+    skip_without_tools()
+    sketch = shutil.copytree(firmware.sketch_folder(), tmp_path / "spherobot")
+    steering = (sketch / "steering.h").read_text().replace("ICR1 = 39999;", "")
+    (sketch / "steering.h").write_text(steering.replace("TCCR1B = 0;", "TCCR1B = 0; ICR1 = 39999;"))
+    monkeypatch.setattr(firmware, "sketch_folder", lambda: sketch)
+    with closing(Host()) as host:
+        host.drive(0.1, servo_us=1600)
+        assert host.powered and host.bench.servo_us == 0
 
 
 def test_a_later_host_may_add_fields_and_messages(host):

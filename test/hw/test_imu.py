@@ -71,6 +71,17 @@ def test_the_wrong_chip_or_address_is_named():
     assert not readings(imu, 0, 0.5) and "calls itself 0x12" in imu.problem
 
 
+@pytest.mark.parametrize(
+    ("identity", "low_pass"), [(0x68, 0), (0x70, 4), (0x71, 4), (0x73, 4), (0x74, 4)]
+)
+def test_the_mpu_6050s_relatives_work_with_their_accelerometer_filtered(identity, low_pass):
+    chip, imu = connected("mpu6050")
+    chip.AT_POWER_ON = chip.AT_POWER_ON | {0x75: identity}
+    chip.power_cycle()
+    assert readings(imu, 0, 0.5)[-1].acceleration[2] == pytest.approx(GRAVITY, abs=0.2)
+    assert chip.registers[0x1D] == low_pass
+
+
 def test_a_file_that_is_no_i2c_bus_is_named(tmp_path):
     (tmp_path / "bus").touch()
     imu = make_imu(ImuSettings(bus=str(tmp_path / "bus")))

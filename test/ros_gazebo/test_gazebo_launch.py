@@ -19,23 +19,15 @@ PROGRAMS = {
 }
 # It notes its arguments and the files among them. The driver ends once all the others have started.
 RECORDER = """#!{python}
-import json, pathlib, sys, time
+import json, os, pathlib, sys, time
 notes, name = pathlib.Path({notes!r}), pathlib.Path(sys.argv[0]).name
 files = [pathlib.Path(word).read_text() for word in sys.argv[1:] if pathlib.Path(word).is_file()]
+(notes.parent / f"{{name}}.pid").write_text(str(os.getpid()))
 (notes.parent / name).write_text(json.dumps([" ".join(sys.argv[1:]), "".join(files)]))
 (notes.parent / name).rename(notes / name)
 end = time.monotonic() + 60
 while time.monotonic() < end and (name != "gazebo_driver" or len(list(notes.iterdir())) < 8):
     time.sleep(0.05)
-"""
-GZ_SIM_LAUNCH = """
-from launch import LaunchDescription
-from launch.actions import ExecuteProcess
-from launch.substitutions import LaunchConfiguration
-
-def generate_launch_description():
-    command = ["exec", {gz!r}, LaunchConfiguration("gz_args")]
-    return LaunchDescription([ExecuteProcess(cmd=command, shell=True)])
 """
 
 
@@ -55,14 +47,14 @@ def launch(tmp_path):
             file.chmod(0o755)
     for folder in ("config", "resource"):
         (share / "spherobot" / folder).symlink_to(ROOT / folder)
-    gz = str(tmp_path / "lib" / "ros_gz_sim" / "gz")
-    (share / "ros_gz_sim" / "launch" / "gz_sim.launch.py").write_text(GZ_SIM_LAUNCH.format(gz=gz))
+    path = os.pathsep.join([str(tmp_path / "lib" / "ros_gz_sim"), os.environ["PATH"]])
 
     def run(*arguments):
         prefixes = os.pathsep.join([str(tmp_path), os.environ["AMENT_PREFIX_PATH"]])
         done = subprocess.run(
             ["ros2", "launch", ROOT / "launch" / "gazebo.launch.py", "rviz:=false", *arguments],
-            env=os.environ | {"AMENT_PREFIX_PATH": prefixes, "ROS_LOG_DIR": str(tmp_path / "log")},
+            env=os.environ
+            | {"AMENT_PREFIX_PATH": prefixes, "PATH": path, "ROS_LOG_DIR": str(tmp_path / "log")},
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
@@ -73,12 +65,13 @@ def launch(tmp_path):
     return run
 
 
-def test_everything_starts_in_the_namespace_and_ends_with_the_driver(launch):
+def test_everything_starts_in_the_namespace_and_ends_with_the_driver(launch, tmp_path):
     done, started = launch("namespace:=ball", "profile:=pendulum", "headless:=true")
     assert set(started) == {name for names in PROGRAMS.values() for name in names}, done.stdout
     words, world = started.pop("gz")
-    assert words.startswith("-r -s --headless-rendering") and '<model name="walls">' in world
+    assert words.startswith("sim -s -r --headless-rendering") and '<model name="walls">' in world
     assert not Path(words.split()[-1]).exists()
+    assert not Path("/proc", (tmp_path / "gz.pid").read_text()).exists()
     assert all("__ns:=/ball" in words for words, _ in started.values())
     assert "-topic=robot_description -x=11.0 -y=4.8 -Y=0.0" in started["create"][0]
     assert "lean_joint" in started["robot_state_publisher"][1]

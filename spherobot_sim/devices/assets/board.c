@@ -14,7 +14,7 @@
 enum { MHZ = 16, STEP_US = 20, STEPS_PER_BYTE = 5, ECHO_DELAY_US = 460, QUEUE = 4096 };
 enum { PINB = 0x23, PINC = 0x26, PIND = 0x29, DDR = 1, PORT = 2 };
 enum { TCCR0A = 0x44, OCR0A = 0x47, OCR0B = 0x48, TCCR1A = 0x80, TCCR1B = 0x81 };
-enum { ICR1 = 0x86, OCR1A = 0x88 };
+enum { ICR1 = 0x86, OCR1A = 0x88, WGM10 = 0x01, WGM13 = 0x10 };
 enum { TCCR2A = 0xB0, OCR2A = 0xB3, OCR2B = 0xB4, COM_A = 0x80, COM_B = 0x20 };
 
 // `Motor` and `Bench` are mirrored in chip.py. Speeds are in encoder counts a second.
@@ -37,6 +37,7 @@ typedef struct {
   uint32_t levels;
   double encoder_position[2];
   int64_t edges[2];
+  int timer1_top;
   int attached, uart_full, triggered, received, delivered, sent;
   uint8_t incoming[QUEUE], outgoing[QUEUE];
 } Board;
@@ -80,9 +81,18 @@ static int pulled_up(Board *board, int pin) {
   return (~registers[DDR] & registers[PORT]) >> (pin - port.first_pin) & 1;
 }
 
+// The real chip takes a write to ICR1 only in modes 8, 10, 12 and 14. simavr takes any.
+static void on_icr1(avr_t *avr, avr_io_addr_t address, uint8_t low, void *board) {
+  uint8_t *data = avr->data;
+  data[address] = low;
+  if (data[TCCR1B] & WGM13 && !(data[TCCR1A] & WGM10))
+    ((Board *)board)->timer1_top = low | data[ICR1 + 1] << 8;
+}
+
 // A servo wants a pulse every 20 ms: fast PWM up to ICR1 (mode 14), counting half microseconds.
-static double servo_pulse(const uint8_t *data) {
-  const int period = (data[ICR1] | data[ICR1 + 1] << 8) + 1;
+static double servo_pulse(Board *board) {
+  const uint8_t *data = board->avr->data;
+  const int period = board->timer1_top + 1;
   const int driven = data[PINB + DDR] >> (PIN_SERVO - 8) & 1;
   if (!driven || data[TCCR1A] != (COM_A | 0x02) || data[TCCR1B] != 0x1A || period != 40000) return 0;
   return ((data[OCR1A] | data[OCR1A + 1] << 8) + 1) / 2.0;
@@ -177,7 +187,7 @@ static void never_log(avr_t *avr, const int level, const char *format, va_list a
 static void on_reset(avr_io_t *io) {
   Board *board = (Board *)io;
   board->bench->resets++;
-  board->attached = 0;
+  board->attached = board->timer1_top = 0;
 }
 
 // A reset, by the watchdog too, undoes all of this.
@@ -214,6 +224,7 @@ Board *board_open(const char *hex_file, Bench *bench) {
   avr_irq_register_notify(uart_irq(board, UART_IRQ_OUT_XON), on_xon, board);
   avr_irq_register_notify(uart_irq(board, UART_IRQ_OUT_XOFF), on_xoff, board);
   avr_irq_register_notify(pin_irq(board, PIN_TRIGGER), on_trigger, board);
+  avr_register_io_write(avr, ICR1, on_icr1, board);
   board->io = (avr_io_t){.kind = "board", .reset = on_reset};
   avr_register_io(avr, &board->io);
   return board;
@@ -244,7 +255,7 @@ int board_run(Board *board, int microseconds, const uint8_t *input, int size, ui
     const int stack = avr->data[R_SPL] | avr->data[R_SPH] << 8;
     if (avr->sreg[S_I] && stack < bench->lowest_stack) bench->lowest_stack = stack;
   }
-  bench->servo_us = servo_pulse(avr->data);
+  bench->servo_us = servo_pulse(board);
   memcpy(output, board->outgoing, board->sent);
   return board->sent;
 }

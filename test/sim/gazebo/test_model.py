@@ -57,7 +57,7 @@ def position(robot, link):
 def test_urdf_is_one_tree_from_base_link(setup, tool):
     report = tool(["check_urdf"], setup.robot, ".urdf")
     assert "root Link: base_link" in report
-    assert all(frame in report for frame in ("laser", "imu_link", "ultrasonic"))
+    assert all(frame in report for frame in ("laser", "imu_link", "ultrasonic", "base_footprint"))
 
 
 def test_conversion_to_sdf_keeps_mass_sensors_and_friction(setup, tool):
@@ -138,6 +138,23 @@ def test_the_lidar_is_the_scenarios(describe):
     *values, first, last = (float(sensor.findtext(f".//{tag}")) for tag in tags)
     assert sensor.get("type") == "gpu_lidar" and values == [720, 8.0, 0.03, 5.0]
     assert (last - first) / 719 == pytest.approx(math.tau / 720)
+
+
+@pytest.mark.parametrize("beams", [240, 360, 361, 500, 640, 900, 1440])
+def test_no_beam_lies_on_a_diagonal(describe, beams):
+    text = describe(RobotProfile(), gazebo_lidar=SimulatedLidarSettings(beams=beams))
+    ends = (
+        float(ElementTree.fromstring(text).findtext(f".//{end}_angle")) for end in ("min", "max")
+    )
+    from_diagonal = np.abs(np.linspace(*ends, beams) % (math.pi / 2) - math.pi / 4)
+    assert from_diagonal.min() > 0.1 * math.tau / beams
+
+
+@pytest.mark.parametrize("drive", PROFILES)
+def test_the_lidar_is_as_high_as_the_profile_says(describe, drive):
+    robot = ElementTree.fromstring(describe(RobotProfile(drive=drive, lidar_height=0.55)))
+    assert position(robot, "laser") == pytest.approx([0, 0, 0.55])
+    assert not position(robot, "base_footprint").any()
 
 
 @pytest.mark.parametrize("profile", PROFILES.values())
