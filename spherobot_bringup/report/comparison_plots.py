@@ -11,17 +11,23 @@ from matplotlib.ticker import MaxNLocator
 
 from spherobot_bringup.cli.comparison import Entrant
 from spherobot_bringup.report import picture
-from spherobot_bringup.report.plots import draw_ground
+from spherobot_bringup.report.plots import draw_ground, draw_zones
 from spherobot_bringup.wording import printable
 from spherobot_planners.arrays import Point
 from spherobot_planners.world.grid import OccupancyGrid
+from spherobot_planners.world.zones import Zones
 
 _PANEL_INCHES, _CURVES_INCHES = 4.2, 3.6
 _MOST_DRAWN = 30
 
 
 def comparison_figure(
-    grid: OccupancyGrid, entrants: Sequence[Entrant], start: Point, goal: Point, title: str
+    grid: OccupancyGrid,
+    zones: Zones,
+    entrants: Sequence[Entrant],
+    start: Point,
+    goal: Point,
+    title: str,
 ) -> Figure:
     ground = picture.map_picture(grid)
     paths = [run.path.points for entrant in entrants for run in entrant.runs]
@@ -39,6 +45,7 @@ def comparison_figure(
     for index, entrant in enumerate(entrants):
         axes = figure.add_subplot(layout[divmod(index, columns)])
         draw_ground(axes, ground, bounds)
+        draw_zones(axes, zones)
         _draw_paths(axes, entrant, f"C{index}")
         axes.plot(*start, "o", mfc="white", mec=picture.WALL, mew=2, ms=8)
         axes.plot(*goal, "o", color=picture.GOAL, mec="white", ms=10)

@@ -18,12 +18,13 @@ _SCRIPTS = (
     "recording.js",
     "pen.js",
     "movers.js",
+    "zones.js",
     "layers.js",
     "map_view.js",
     "chart.js",
     "player.js",
 )
-_COLOURS = ("UNSEEN", "UNMAPPED", "GONE", "PATH", "GOAL", "MISSED")
+_COLOURS = ("UNSEEN", "UNMAPPED", "GONE", "PATH", "GOAL", "MISSED", "MODE")
 
 
 def save_report(file: Path, scenario: Scenario, result: RunResult) -> None:

@@ -1,17 +1,18 @@
 """A grid as a coloured image placed in the map frame, for plots and the report alike."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageColor
 
-from spherobot_planners.arrays import Floats, Mask
+from spherobot_planners.arrays import Floats
 from spherobot_planners.world.grid import OccupancyGrid
 
 FLOOR, WALL, UNSEEN = "#ffffff", "#2b3648", "#e3e8ef"
 UNMAPPED, GONE = "#f5a83c", "#a9d8ee"
-PATH, GOAL, MISSED = "#2563eb", "#0b8457", "#d92d3a"
+PATH, GOAL, MISSED, MODE = "#2563eb", "#0b8457", "#d92d3a", "#9d174d"
 _CLEAR = "#00000000"
 
 
@@ -28,11 +29,16 @@ class Picture:
         return pixels @ self.matrix.T
 
 
-def map_picture(grid: OccupancyGrid) -> Picture:
-    """The part of `grid` that is known."""
-    known = grid.cells >= 0
-    shades = np.where(known, grid.blocked, np.uint8(2))
-    return _cropped(grid, shades, known, (FLOOR, WALL, UNSEEN))
+def map_picture(grid: OccupancyGrid, most_pixels: int = 2000) -> Picture:
+    """The part of `grid` that is known, at most `most_pixels` along a side."""
+    rows, columns = (_span(grid.cells.max(axis=axis) >= 0) for axis in (1, 0))
+    cells = grid.cells[rows, columns]
+    step = math.ceil(max(cells.shape) / most_pixels)
+    # A pixel shows the most occupied of its cells, so that no wall is lost.
+    bands = np.array([cells[row : row + step].max(axis=0) for row in range(0, len(cells), step)])
+    most = np.maximum.reduceat(bands, np.arange(0, cells.shape[1], step), axis=1)
+    shades = np.where(most >= 0, most >= grid.settings.occupied_threshold, np.uint8(2))
+    return _placed(grid, shades, rows, columns, (FLOOR, WALL, UNSEEN))
 
 
 def surplus_picture(grid: OccupancyGrid, other: OccupancyGrid, colour: str) -> Picture | None:
@@ -46,7 +52,8 @@ def surplus_picture(grid: OccupancyGrid, other: OccupancyGrid, colour: str) -> P
         return None
     surplus = np.zeros(grid.cells.shape, dtype=bool)
     surplus[rows[lacking], columns[lacking]] = True
-    return _cropped(grid, surplus.astype(np.uint8), surplus, (_CLEAR, colour))
+    spans = _span(surplus.any(axis=1)), _span(surplus.any(axis=0))
+    return _placed(grid, surplus[spans].astype(np.uint8), *spans, (_CLEAR, colour))
 
 
 def view_bounds(*point_sets: Floats) -> Floats:
@@ -57,14 +64,19 @@ def view_bounds(*point_sets: Floats) -> Floats:
     return np.array([low - rim, high + rim])
 
 
-def _cropped(
-    grid: OccupancyGrid, shades: NDArray[np.uint8], keep: Mask, colours: tuple[str, ...]
+def _placed(
+    grid: OccupancyGrid,
+    shades: NDArray[np.uint8],
+    rows: slice,
+    columns: slice,
+    colours: tuple[str, ...],
 ) -> Picture:
-    rows, columns = _span(keep.any(axis=1)), _span(keep.any(axis=0))
-    image = Image.fromarray(np.ascontiguousarray(shades[rows, columns]))
+    """`shades` spread over those rows and columns of `grid`."""
+    image = Image.fromarray(np.ascontiguousarray(shades))
+    step = np.divide((columns.stop - columns.start, rows.stop - rows.start), image.size)
     palette = np.array([ImageColor.getcolor(colour, "RGBA") for colour in colours], np.uint8)
     image.putpalette(palette.tobytes(), "RGBA")
-    corner, right, up = grid.to_map(np.add([[0, 0], [1, 0], [0, 1]], [columns.start, rows.start]))
+    corner, right, up = grid.to_map(step * [[0, 0], [1, 0], [0, 1]] + (columns.start, rows.start))
     return Picture(image, np.column_stack([right - corner, up - corner, corner]))
 
 

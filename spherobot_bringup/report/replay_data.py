@@ -29,14 +29,17 @@ _MOST_SCAN_POINTS = 150_000
 _MOST_SCANS = 2_400
 _MOST_MOVER_VALUES = 200_000
 _MOST_SENSED_STAYS = 40_000
+_MOST_PIXELS = 5000
 _STEPS = 65_535
 
 
 def replay_data(scenario: Scenario, result: RunResult) -> dict[str, Any]:
     """Positions count from the view's lower-left corner, so that 32 bits serve any frame."""
-    ground = map_picture(scenario.map)
-    if scenario.terrain:
-        ground = relief_picture(scenario.terrain, scenario.max_ground_slope)
+    ground = (
+        relief_picture(scenario.terrain, scenario.max_ground_slope)
+        if scenario.terrain
+        else map_picture(scenario.map, _MOST_PIXELS)
+    )
     world = scenario.world
     unmapped = surplus_picture(world, scenario.map, UNMAPPED) if world else None
     gone = surplus_picture(scenario.map, world, GONE) if world else None

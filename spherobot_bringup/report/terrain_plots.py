@@ -1,6 +1,6 @@
 """A route on its relief, with height and torque along it and the trade of length for energy."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,14 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from spherobot_bringup.report import picture
-from spherobot_bringup.report.plots import draw_goals, draw_ground, draw_route
+from spherobot_bringup.report.plots import RouteMarks, draw_ground, draw_marks, draw_route
 from spherobot_bringup.report.relief_picture import contour_interval, relief_picture
 from spherobot_bringup.wording import printable
 from spherobot_planners.search.terrain.path import TerrainPath
 from spherobot_planners.search.terrain.planner import GroundPlanner
 from spherobot_planners.wording import joules_text
 from spherobot_planners.world import relief
-from spherobot_planners.world.pose import Goal
 from spherobot_planners.world.terrain import Terrain
 
 SHORTEST = "#c2410c"
@@ -27,9 +26,8 @@ def terrain_figure(
     planner: GroundPlanner,
     route: TerrainPath,
     trade: Mapping[float, TerrainPath],
-    goals: Sequence[Goal],
+    marks: RouteMarks,
     title: str,
-    missed: Collection[int] = (),
 ) -> Figure:
     """`trade` holds the best route at each energy weight; that of weight 0 is the shortest."""
     terrain, shortest = planner.world, trade.get(0.0)
@@ -48,7 +46,7 @@ def terrain_figure(
     if shortest:
         axes.plot(*shortest.points.T, "--", color=SHORTEST, label=_label("shortest", shortest))
     draw_route(axes, route.points, _label("planned", route))
-    draw_goals(axes, goals, missed, bounds)
+    draw_marks(axes, marks, bounds)
     _explain_relief(axes, terrain, planner.max_slope)
 
     heights, torques, trades = right.subplots(3, gridspec_kw={"hspace": 0.08})

@@ -1,4 +1,4 @@
-"""What each kind of elevation file holds, before any of it is turned into metres."""
+"""One reader for each kind of elevation file."""
 
 import io
 import math
@@ -6,7 +6,6 @@ import re
 import warnings
 import zipfile
 import zlib
-from dataclasses import dataclass
 from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any
@@ -20,59 +19,70 @@ from spherobot_planners.files.document_value import DocumentValue
 from spherobot_planners.files.limits import MAX_GRID_BYTES, check_cells
 from spherobot_planners.files.number_grids import parse_grid, parse_keyed_header, parse_numbers
 from spherobot_planners.files.text import decode, read_bytes
+from spherobot_planners.formats.height_points import gridded, read_points
+from spherobot_planners.formats.raster import Raster
+from spherobot_planners.world.earth import WGS84
 
+TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+FOREIGN_SUFFIXES = (".adf", ".bil", ".dem", ".dt1", ".dt2", ".flt", ".grd", ".img", ".nc", ".vrt")
+_SRTM_NAME = re.compile(r"([NS])(\d\d)_?([EW])(\d{3})")
+_SRTM_VOID = -32768
 _ESRI_KEYS = (
     *("ncols", "nrows", "cellsize", "dx", "dy", "nodata_value"),
     *("xllcorner", "yllcorner", "xllcenter", "yllcenter"),
 )
 _HEIGHT_NAMES = ("elevation", "heights", "height", "dem", "z")
-_POINTS_HEADER = re.compile(
-    r"(?im)^(?=.*\b(x|lon|longitude|easting)\b)(?=.*\b(y|lat|latitude|northing)\b)"
-    r"(?=.*\b(z|height|elevation|alt|altitude)\b)(?!#)\W*\w+( ?\(\w+\))?\"?[,;\t]"
-)
-
-
-@dataclass
-class Raster:
-    """Values with the top row first, and as much of their scale as the file states."""
-
-    values: NDArray[Any]
-    cell_size: Point | None = None
-    origin: tuple[float, ...] | None = None
-    crs: str | None = None
-    """The reference system that the file itself states."""
-    nodata: float | None = None
-    height_scale: float | None = None
-    height_offset: float = 0.0
-    height_unit: str = ""
-    white: int | None = None
-    """The greatest grey, for a picture."""
 
 
 def read_raster(path: Path) -> Raster:
-    """The kind of file is told by its content."""
-    data = read_bytes(path, MAX_GRID_BYTES)
-    if data.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")):
+    """The kind of file is told by its content, but for SRTM, which has no header."""
+    data, suffix = read_bytes(path, MAX_GRID_BYTES), path.suffix.lower()
+    if suffix == ".hgt":
+        return _srtm(data, path)
+    if data.startswith(TIFF_STARTS):
         return _geotiff(path)
     if data.startswith(b"\x89PNG"):
         return _png(data, path)
-    if data.startswith(b"\x93NUMPY") or (data[:2] == b"PK" and path.suffix.lower() == ".npz"):
+    if data.startswith(b"\x93NUMPY") or (data[:2] == b"PK" and suffix == ".npz"):
         return _numpy(data, path)
-    text = decode(data, path)
+    try:
+        return _text(decode(data, path), path)
+    except InputError:
+        if suffix not in FOREIGN_SUFFIXES or b"ncols" in data[:2000].lower():
+            raise
+    raise InputError(
+        f"{path}: this kind of terrain is not read; make a GeoTIFF with gdal_translate"
+    )
+
+
+def _text(text: str, path: Path) -> Raster:
     if path.suffix.lower() == ".asc" or re.search(r"(?im)^\W*n(cols|rows)\b", text[:5000]):
         return _esri(text, path)
+    if raster := read_points(text, path):
+        return raster
     values = parse_grid(text, path)
-    sampled = values.shape[1] == 3 and len(values) > 9 and _lists_points(values)
-    if sampled or (values.shape[1] < 8 and _POINTS_HEADER.search(text[:2000])):
-        raise InputError(f"{path}: this looks like a list of x, y, z points; save it as a grid")
+    if values.shape[1] == 3 and len(values) > 9:
+        x, y, z = (len(np.unique(column)) for column in values.T)
+        if min(x, y) > 1 and x * y == len(values):
+            return gridded(values, path)
+        if min(z, max(x, y)) > 1 and len(values) in (x * z, y * z):
+            raise InputError(f"{path}: this looks like a list of points; head its columns x, y, z")
     return Raster(values)
 
 
-def _lists_points(values: NDArray[Any]) -> bool:
-    counts = [len(np.unique(column)) for column in values.T]
-    return any(
-        min(counts[i], counts[i - 1]) > 1 and counts[i] * counts[i - 1] == len(values)
-        for i in range(3)
+def _srtm(data: bytes, path: Path) -> Raster:
+    """A square of big-endian metres, whose outermost samples lie on whole degrees."""
+    if not (name := _SRTM_NAME.search(path.name.upper())):
+        raise InputError(f"{path}: only its name places an SRTM tile; keep one such as N45E007.hgt")
+    side = math.isqrt(len(data) // 2)
+    if side < 2 or 2 * side * side != len(data):
+        raise InputError(f"{path}: {len(data):,} bytes are no square SRTM tile; is it cut short?")
+    check_cells(side, side, path)
+    south, west = (int(name[i + 1]) * (-1 if name[i] in "SW" else 1) for i in (1, 3))
+    step = 1 / (side - 1)
+    values = np.frombuffer(data, ">i2").reshape(side, side)
+    return Raster(
+        values, (step, step), (west - step / 2, south - step / 2), WGS84, nodata=_SRTM_VOID
     )
 
 
@@ -141,7 +151,8 @@ def _geotiff(path: Path) -> Raster:
 def _georeferenced(raster: Raster, file: Any, path: Path) -> Raster:
     if (file.scales[0], file.offsets[0]) != (1, 0):
         raster.height_scale, raster.height_offset = file.scales[0], file.offsets[0]
-    raster.height_unit = (file.units[0] or "").strip()
+    if (unit := (file.units[0] or "").strip()).lower() not in ("none", "unknown", "unspecified"):
+        raster.height_unit = unit
     raster.crs = file.crs.to_wkt() if file.crs else None
     if file.transform.is_identity:
         return raster

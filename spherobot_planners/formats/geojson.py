@@ -7,7 +7,7 @@ from spherobot_planners.arrays import Point
 from spherobot_planners.files.document_value import DocumentValue, key_form
 from spherobot_planners.files.text import shown
 from spherobot_planners.formats.reference_system import ReferenceSystem, reference_system
-from spherobot_planners.world.earth import WGS84, Georeference, Placed
+from spherobot_planners.world.earth import WGS84, Georeference
 
 METRES = {"metres": 1.0, "meters": 1.0, "m": 1.0, "cm": 0.01, "mm": 0.001, "feet": 0.3048}
 TYPES = (
@@ -44,9 +44,7 @@ def stated_system(crs: DocumentValue) -> ReferenceSystem:
     return system
 
 
-def position_reader(
-    root: DocumentValue, world: Placed | None
-) -> Callable[[float, float], dict[str, float]]:
+def position_reader(root: DocumentValue) -> Callable[[float, float], dict[str, float]]:
     """Turns a position of this file into x and y, or latitude and longitude, for `StatedPlace`."""
     fields = members(root)
     units = fields["units"].choice((*METRES, "degrees")) if "units" in fields else None
@@ -56,7 +54,7 @@ def position_reader(
     elif "crs" in fields:
         system = stated_system(fields["crs"])
     metres = system.unit or 1.0
-    if system.unit and not (system.crs and world and world.georeference):
+    if system.unit and not system.crs:
         return lambda x, y: {"x": x * metres, "y": y * metres}
     own = Georeference(system.crs or WGS84)
 

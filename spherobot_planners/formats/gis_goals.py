@@ -17,7 +17,6 @@ from spherobot_planners.formats import geojson
 from spherobot_planners.formats.geojson import member, members
 from spherobot_planners.formats.goal_lists import places_in
 from spherobot_planners.formats.places import StatedPlace
-from spherobot_planners.world.earth import Placed
 
 # MAVLink's commands that go to a place: waypoint, three loiters, land, take off, spline waypoint.
 _GOING_COMMANDS = (16, 17, 18, 19, 21, 22, 82)
@@ -80,8 +79,8 @@ def _kml_places(root: Element, shape: str) -> Iterator[StatedPlace]:
                 yield StatedPlace(listed.place, numbers, name)
 
 
-def places_in_geojson(root: DocumentValue, world: Placed | None) -> list[StatedPlace]:
-    position_of = geojson.position_reader(root, world)
+def places_in_geojson(root: DocumentValue) -> list[StatedPlace]:
+    position_of = geojson.position_reader(root)
     kinds: dict[str, list[tuple[str, DocumentValue]]] = {"points": [], "points of lines": []}
     for kind, coordinates, properties in geojson.shapes(root):
         if kind == "Polygon":

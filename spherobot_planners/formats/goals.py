@@ -20,14 +20,14 @@ from spherobot_planners.world.pose import Goal
 
 _VALUES_PER_GOAL = 50  # room for a stamped pose and some remarks
 _DOCUMENT_START = re.compile(
-    r"[\[{]|- |-$|---|(goals|version) *:|(waypoints|header|poses?|position) *:$",
+    r"[\[{]|- |-$|---|(goals|version) *:|(waypoints|header|poses?|position) *: *($|[\[{])",
     re.IGNORECASE | re.MULTILINE,
 )
 
 
 def load_goals(path: FilePath, world: Placed | None = None) -> list[Goal]:
     """Read a table, YAML, JSON, GPX, KML, GeoJSON or a QGroundControl plan."""
-    return _goals(_places_in_file(Path(path), world), path, world)
+    return goals_on(world, read_places(path))
 
 
 def goals_from_value(value: DocumentValue, world: Placed | None = None) -> list[Goal]:
@@ -36,24 +36,33 @@ def goals_from_value(value: DocumentValue, world: Placed | None = None) -> list[
         return load_goals(value.path(), world)
     if not value.is_list:
         raise value.must_be("a list of goals or a file")
-    return _goals(places_in(named_items(value)), value.place, world)
+    return goals_on(world, _within_limit(places_in(named_items(value)), value.place))
 
 
 def place_from_value(value: DocumentValue, world: Placed | None = None) -> Goal:
     """`[x, y]`, `[x, y, yaw]`, or a mapping such as `{x: 1, y: 2}` or `{lat: 45, lon: 7}`."""
-    return _goals(places_in([("", value)]), value.place, world)[0]
+    return goals_on(world, places_in([("", value)]))[0]
 
 
-def _goals(places: list[StatedPlace], where: object, world: Placed | None) -> list[Goal]:
-    if len(places) > MAX_GOALS:
-        raise InputError(f"{where}: {len(places):,} goals are over the limit of {MAX_GOALS:,}")
+def read_places(path: FilePath) -> list[StatedPlace]:
+    """The first half of `load_goals`, which needs no map."""
+    return _within_limit(_places_in_file(Path(path)), path)
+
+
+def goals_on(world: Placed | None, places: list[StatedPlace]) -> list[Goal]:
     goals = [place.on(world) for place in places]
-    if "x" in places[0].numbers and looks_like_degrees(world, goals[0].point):
+    if "x" in places[0].numbers and all(looks_like_degrees(world, g.point) for g in goals[:3]):
         warn(f"{places[0].where}: x and y are metres; if these are degrees, call them lat and lon")
     return goals
 
 
-def _places_in_file(file: Path, world: Placed | None) -> list[StatedPlace]:
+def _within_limit(places: list[StatedPlace], where: object) -> list[StatedPlace]:
+    if len(places) > MAX_GOALS:
+        raise InputError(f"{where}: {len(places):,} goals are over the limit of {MAX_GOALS:,}")
+    return places
+
+
+def _places_in_file(file: Path) -> list[StatedPlace]:
     data, suffix = read_bytes(file, MAX_DOCUMENT_BYTES), file.suffix.lower()
     text = gis_goals.kml_in_archive(data, file) if suffix == ".kmz" else decode(data, file)
     if suffix in (".gpx", ".kml", ".kmz") or re.match(r"\s*<(\?xml|gpx|kml)", text):
@@ -71,7 +80,7 @@ def _places_in_file(file: Path, world: Placed | None) -> list[StatedPlace]:
         and "type" in keys
         and keys & {"features", "geometry", "geometries", "coordinates"}
     ):
-        return gis_goals.places_in_geojson(roots[0], world)
+        return gis_goals.places_in_geojson(roots[0])
     return places_in_documents(roots)
 
 

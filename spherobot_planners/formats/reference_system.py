@@ -17,7 +17,10 @@ _OTHER_UNIT_NAMES = {  # what ESRI and people write; PROJ knows the rest
     **dict.fromkeys(("foot_us", "feet_us", "ftus", "ft_us", "us_feet", "us_foot"), _US_FOOT),
     **dict.fromkeys(("us_survey_feet", "survey_foot", "survey_feet", "usft", "sft"), _US_FOOT),
     **dict.fromkeys(("feet", "international_foot", "international_feet", "foot_intl"), 0.3048),
+    **dict.fromkeys(("foot_international", "feet_international", "ift"), 0.3048),
+    **dict.fromkeys(("masl", "m_asl", "metres_above_sea_level"), 1.0),
     "inches": 0.0254,
+    **dict.fromkeys(("dm", "decimetre"), 0.1),  # PROJ 9.5 has a hundredth for these
 }
 # Arc/Info's FEET are US survey feet.
 _ARC_INFO_UNITS = {"feet": _US_FOOT, "dd": None}
@@ -106,7 +109,7 @@ def _arc_info(text: str, file: Path) -> ReferenceSystem:
 
 def metres_in(unit: str, where: object) -> float:
     """The size of a unit of length, by any of its usual names."""
-    name = key_form(re.sub(r"[()]", " ", unit)).replace("meter", "metre")
+    name = key_form(re.sub(r"[()]", " ", unit).replace(".", "")).replace("meter", "metre")
     for spelling in (name, name.removesuffix("s")):
         if size := _OTHER_UNIT_NAMES.get(spelling) or _proj_units().get(spelling):
             return size

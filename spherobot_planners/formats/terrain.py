@@ -1,6 +1,7 @@
 """Terrain on disk: an elevation grid, alone or with a YAML file that gives its scale."""
 
 import math
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -15,7 +16,8 @@ from spherobot_planners.files.document_value import DocumentValue, key_form
 from spherobot_planners.files.documents import YAML_SUFFIXES, read_document
 from spherobot_planners.files.text import FilePath, warn
 from spherobot_planners.formats.datum import read_datum
-from spherobot_planners.formats.elevation import Raster, read_raster
+from spherobot_planners.formats.elevation import FOREIGN_SUFFIXES, TIFF_STARTS, read_raster
+from spherobot_planners.formats.raster import Raster
 from spherobot_planners.formats.reference_system import (
     ReferenceSystem,
     metres_in,
@@ -30,7 +32,8 @@ from spherobot_planners.world.overlay import lay_over
 from spherobot_planners.world.pose import Pose, compose, inverse
 from spherobot_planners.world.terrain import Terrain, checked_cell_size, checked_origin
 
-GRID_SUFFIXES = (".asc", ".tif", ".tiff", ".npy", ".npz", ".csv", ".tsv")
+GRID_SUFFIXES = (".asc", ".tif", ".tiff", ".npy", ".npz", ".csv", ".tsv", ".hgt", ".xyz")
+_ROWS_OF_NUMBERS = re.compile(rb"(?m)^(?:[-+.\d]+[ \t,;]+[-+.\d]+[ \t,;]+[-+.\d][^\n]*\n){2}")
 _UNITS = {"metres": 1.0, "meters": 1.0, "feet": 0.3048, "degrees": None}
 _NUMBERS = ("min_height", "max_height", "height_scale", "height_offset", "nodata")
 _KEYS = ("grid", "image", "cell_size", "resolution", "origin", "units", "map", *_NUMBERS)
@@ -56,7 +59,7 @@ def load_terrain(
     datum: Sequence[float] | None = None,
     local_origin: bool | Point | None = None,
 ) -> Terrain:
-    """Read ESRI ASCII, GeoTIFF, PNG, `.npy`, `.npz` or CSV heights, or a YAML file naming one.
+    """Read ESRI ASCII, GeoTIFF, SRTM, XYZ, PNG, numpy or CSV heights, or a YAML file naming one.
 
     The keywords are the YAML file's keys, and override what any file states; `obstacles` is an
     occupancy map to lay over the terrain. `local_origin` moves the map frame's origin to that
@@ -107,10 +110,16 @@ def is_terrain_file(path: FilePath) -> bool:
         return ours and "occupied_thresh" not in keys
     if file.suffix.lower() == ".png":
         return any(map(is_terrain_file, _yaml_beside(file)))
-    if file.suffix.lower() in (".txt", ".dem", ".grd", "") and file.is_file():
+    if file.suffix.lower() in (".txt", ".dat", ".gtif", ".geotiff", "") and file.is_file():
         with suppress(OSError), file.open("rb") as stream:
-            return b"ncols" in stream.read(2000).replace(b"\0", b"").lower()
-    return file.suffix.lower() in GRID_SUFFIXES
+            top = stream.read(2000)
+            text = top.replace(b"\0", b"").lower()
+            return (
+                top.startswith(TIFF_STARTS)
+                or b"ncols" in text
+                or bool(_ROWS_OF_NUMBERS.search(text))
+            )
+    return file.suffix.lower() in (*GRID_SUFFIXES, *FOREIGN_SUFFIXES)
 
 
 def _yaml_beside(file: Path) -> list[Path]:
@@ -156,9 +165,12 @@ def _system(raster: Raster, given: dict[str, Any], source: Path) -> ReferenceSys
     if "crs" in given:
         return reference_system(str(given["crs"]), f"{source}: crs")
     try:
-        return (
-            reference_system(raster.crs, source) if raster.crs else reference_system_beside(source)
-        )
+        if raster.crs:
+            return reference_system(raster.crs, source)
+        beside = reference_system_beside(source) if raster.cell_size else None
+        if raster.in_metres and not (beside and beside.unit == 1):
+            return ReferenceSystem()
+        return beside
     except InputError as error:
         if "units" not in given:
             raise InputError(f"{error}; state `crs` or `units` in a terrain's YAML file") from None
@@ -238,7 +250,7 @@ def _framed(
 
 def _heights(raster: Raster, given: dict[str, Any], system: ReferenceSystem, file: Path) -> Floats:
     """In metres, with the lowest row first."""
-    scale, offset = _height_scale(raster, given, system)
+    scale, offset = _height_scale(raster, given, system, file)
     values = raster.values[::-1]
     heights = values.astype(np.float64)
     for marker in (raster.nodata, given.get("nodata")):
@@ -258,7 +270,7 @@ def _heights(raster: Raster, given: dict[str, Any], system: ReferenceSystem, fil
 
 
 def _height_scale(
-    raster: Raster, given: dict[str, Any], system: ReferenceSystem
+    raster: Raster, given: dict[str, Any], system: ReferenceSystem, file: Path
 ) -> tuple[float, float]:
     if "min_height" in given or "max_height" in given:
         if not raster.white or "height_scale" in given or "height_offset" in given:
@@ -270,10 +282,21 @@ def _height_scale(
     unit = system.height_unit
     if raster.height_unit:
         try:
-            unit = math.copysign(metres_in(raster.height_unit, "heights"), unit or 1)
+            own = metres_in(raster.height_unit, "heights")
         except InputError as error:
             if "height_scale" not in given:
                 raise InputError(f"{error}; give `height_scale`, the metres in one") from None
+        else:
+            if (
+                unit
+                and not math.isclose(own, abs(unit), rel_tol=1e-5)
+                and "height_scale" not in given
+            ):
+                warn(
+                    f"{file}: heights are taken in {raster.height_unit}, as it says, though its "
+                    "reference system has another unit; `height_scale` settles it"
+                )
+            unit = math.copysign(own, unit or 1)
     offset = given.get("height_offset", raster.height_offset * (unit or 1))
     if "height_scale" in given:
         return given["height_scale"], offset
@@ -283,8 +306,10 @@ def _height_scale(
             "the metres that black and white stand for"
         )
     if unit is None and system.unit not in (1, None):
-        raise InputError(
-            "its coordinates are not metres, so the unit of its heights is not known: "
-            "give `height_scale`, 0.3048 for feet or 1 for metres"
+        doubt = "its coordinates are not metres, so the unit of its heights is not known"
+        if raster.height_scale is None:
+            raise InputError(f"{doubt}: give `height_scale`, 0.3048 for feet or 1 for metres")
+        warn(
+            f"{file}: {doubt}; its own scale is taken to give metres, unless you set `height_scale`"
         )
     return (raster.height_scale or 1.0) * (unit or 1.0), offset

@@ -14,8 +14,8 @@ from spherobot_planners.world.pose import Pose, compose, inverse, wrap_angle
 
 WGS84 = "EPSG:4326"
 NO_DATUM = (
-    "the map does not say where on Earth it lies; state the latitude and longitude of its "
-    "point (0, 0) as `datum: [LAT, LON]` in its YAML file, or with --datum"
+    "the map has no datum; state the latitude and longitude of its point (0, 0) as "
+    "`datum: [LAT, LON]` in its YAML file or with --datum, or give a terrain's `crs`"
 )
 _EQUATOR, _ECCENTRICITY_SQUARED = 6378137.0, 0.00669437999014
 _FAR = 1000.0  # metres off a map, beyond which a place is a mistake and not a goal to be missed

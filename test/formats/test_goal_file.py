@@ -101,7 +101,7 @@ def test_unused_key_is_reported(write):
         ("x,y,X\n1,2,3", "both head the column x"),
         ("x,y,ywa\n1,2,3", "did you mean 'yaw'"),
         ("x (px),y (px)\n1,2", "unknown unit"),
-        ("lat,lon\n48.1,11.5", "line 2: .* does not say where on Earth"),
+        ("lat,lon\n48.1,11.5", "line 2: .* has no datum"),
         ("1,2\nx,y\n3,4", "line 1: a row stands above the header"),
         ('name,x,y\n"a,1,2\n"b,3,4\n', "line 2: a quotation mark is never closed"),
         ("name,x,y\na,1,2\nb,3,4\nTotal,4,6", "line 4: this row is a total"),

@@ -207,3 +207,9 @@ def test_published_maps_agree_with_pillow_and_pyyaml(data, recwarn):
         rules = (keys[key] for key in ("negate", "free_thresh", "occupied_thresh"))
         expected = expected_cells(greys, keys.get("mode", "trinary"), *rules)
         assert np.array_equal(load_map(file).cells, expected), file
+
+
+@pytest.mark.parametrize("yaw", ["nan", "-nan", ".NaN"])
+def test_an_origin_with_no_yaw_is_not_turned(write_map, yaw):
+    with pytest.warns(SpherobotWarning, match="line 3: origin .* taken as 0"):
+        assert load_map(write_map(origin=f"[-1.5, 2, {yaw}]")).origin == (-1.5, 2, 0)

@@ -133,7 +133,7 @@ def test_an_undeclared_marker_is_no_data_and_not_a_pit(tmp_path):
         ("a.asc", ESRI.replace("ncols 3", "ncols 900000000") + ROWS, "over the limit"),
         ("a.asc", ESRI + "-1 " * 6, "every cell is no-data"),
         ("a.yaml", "grid: a.csv\ncellsize: 1\n", "did you mean 'cell_size'"),
-        ("a.csv", "x,y,z\n" + "".join(f"{i % 4},{i // 4},7\n" for i in range(12)), "x, y, z"),
+        ("a.csv", "x,y,z\n" + "".join(f"{i**0.5},{i % 5},7\n" for i in range(12)), "even grid"),
         ("a.tif", "II*\0 and no more", "damaged"),
         ("a.npz", "PK and no more", "damaged"),
         ("a.npy", "\x93NUMPY\x01\0\x05\0{'a(\n", "damaged"),

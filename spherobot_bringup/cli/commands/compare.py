@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spherobot_bringup.cli.commands import planning, values
-from spherobot_bringup.cli.commands.output_files import refuse_to_replace, writable
+from spherobot_bringup.cli.commands.output_files import refuse_to_replace, with_file, writable
 from spherobot_bringup.cli.outcome import Outcome
 from spherobot_bringup.cli.terminal import progress
 from spherobot_bringup.wording import counted
@@ -50,8 +50,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     planning.add_map_and_start(parser)
     planning.add_options(parser)
     add = parser.add_argument_group("comparison").add_argument
-    add("--start", type=values.point, metavar="X,Y", help="where the paths begin")
-    add("--goal", type=values.point, metavar="X,Y", help="where they end")
+    add("--start", type=values.place, metavar="X,Y", help="where the paths begin")
+    add("--goal", type=values.place, metavar="X,Y", help="where they end")
     add(
         "--planners",
         "--planner",
@@ -96,20 +96,25 @@ def execute(arguments: argparse.Namespace) -> Outcome:
     title = f"{position_text(start)} to {position_text(goal)}, {counted(arguments.seeds, 'seed')}"
     rows = [entrant.summary for entrant in entrants]
     lines = [f"From {title}", *_table(rows), *_remarks(entrants)]
-    if arguments.csv:
+
+    def write_table(file: Path) -> None:
         from spherobot_planners.files.writing import atomic_write, csv_text
 
-        atomic_write(arguments.csv, csv_text(list(rows[0]), [list(r.values()) for r in rows]))
-        lines.append(f"Table: {arguments.csv}")
-    if arguments.plot:
+        atomic_write(file, csv_text(list(rows[0]), [list(row.values()) for row in rows]))
+
+    def plot(file: Path) -> None:
         from spherobot_bringup.report.comparison_plots import comparison_figure
         from spherobot_bringup.report.plots import save_figure
 
-        title, grid = f"{arguments.map.name}: {title}", grid_of(planner)
-        save_figure(arguments.plot, lambda: comparison_figure(grid, entrants, start, goal, title))
-        lines.append(f"Plot: {arguments.plot}")
+        heading, grid = f"{arguments.map.name}: {title}", grid_of(planner)
+        save_figure(
+            file, lambda: comparison_figure(grid, arguments.zones, entrants, start, goal, heading)
+        )
+
     planners = [row | _details(entrant) for row, entrant in zip(rows, entrants, strict=True)]
-    return Outcome(lines, {"start": start, "goal": goal, "planners": planners})
+    outcome = Outcome(lines, {"start": start, "goal": goal, "planners": planners})
+    outcome = with_file(outcome, "Table", arguments.csv, write_table)
+    return with_file(outcome, "Plot", arguments.plot, plot)
 
 
 def _entries(text: str) -> list[str]:

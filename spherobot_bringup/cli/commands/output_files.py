@@ -1,14 +1,54 @@
-"""Checks on output paths, made while parsing so that no long work is wasted."""
+"""Output files: checked while parsing so that no long work is wasted, and written last."""
 
 import argparse
 import os
 import tempfile
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 
-from spherobot_planners.errors import InputError
+from spherobot_bringup.cli.outcome import Outcome
+from spherobot_planners.errors import InputError, SpherobotError, SpherobotWarning
 
 PLOT_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
+
+class OutputFailed(SpherobotError):
+    """The result stands, but a file that was asked for could not be made."""
+
+
+def with_file(
+    outcome: Outcome, label: str, file: Path | None, write: Callable[[Path], None], where: str = ""
+) -> Outcome:
+    """Write `file` if one is asked for. However that fails, the result is still given."""
+    if file is None:
+        return outcome
+    try:
+        write(file)
+    except Exception as error:  # drawing libraries raise many kinds
+        cause = "out of memory" if isinstance(error, MemoryError) else str(error) or repr(error)
+        failure = (
+            error
+            if isinstance(error, InputError)
+            else OutputFailed(f"{file} was not written: {cause}")
+        )
+        status = outcome.fields.get("status", "succeeded").replace("succeeded", "partial")
+        if outcome.error:
+            warnings.warn(str(failure), SpherobotWarning, stacklevel=2)
+        return replace(
+            outcome, fields=outcome.fields | {"status": status}, error=outcome.error or failure
+        )
+    return replace(outcome, lines=[*outcome.lines, f"{label}: {where or file}"])
+
+
+def add_route_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--route",
+        type=lambda text: writable(text, (".gpx", ".geojson", ".json")),
+        metavar="FILE",
+        help="write the route in latitude and longitude, as GPX or GeoJSON",
+    )
 
 
 def plot_file(text: str) -> Path:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from spherobot_bringup.cli.commands import terrain, values
 from spherobot_bringup.cli.commands.output_files import plot_file, refuse_to_replace
 from spherobot_planners.errors import InputError
+from spherobot_planners.wording import place_text
 
 if TYPE_CHECKING:
     from spherobot_planners.search.planner import Planner
@@ -32,12 +33,24 @@ def add_map_and_start(parser: argparse.ArgumentParser) -> None:
         metavar="MAP",
         help="a map_server YAML file, a Moving AI .map, polygons or a terrain",
     )
-    add("--start", type=values.point, required=True, metavar="X,Y", help="where the robot is")
+    add(
+        "--start",
+        type=values.place,
+        required=True,
+        metavar="X,Y",
+        help="where the robot is; in metres, or as 45.1N,7.2E",
+    )
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--plot", type=plot_file, metavar="FILE", help="draw the route, as PNG, SVG, PDF or JPEG")
+    add(
+        "--zones",
+        type=Path,
+        metavar="FILE",
+        help="keep-out, speed and surface zones, as YAML or GeoJSON",
+    )
 
     add = parser.add_argument_group("robot and map (M is in metres)").add_argument
     for name, (flag, text) in PLANNER_FLAGS.items():
@@ -70,16 +83,50 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def read_map(arguments: argparse.Namespace) -> OccupancyGrid | Terrain:
+    """Also puts the start, the goal and the zones of `arguments` on it, in metres."""
     from spherobot_planners.formats.ros_map import load_map
+    from spherobot_planners.formats.zones import load_zones
+    from spherobot_planners.world.earth import georeference_of
+    from spherobot_planners.world.zones import NO_ZONES
 
     options = {name: getattr(arguments, name) for name in ("allow_unknown", "occupied_threshold")}
-    grid = terrain.read_terrain(arguments, **options) or load_map(arguments.map, **options)
-    if arguments.plot and arguments.plot.exists():
-        refuse_to_replace(
-            arguments.plot,
-            [file for m in (arguments.map, arguments.obstacles) if m for file in map_files(m)],
+    world = terrain.read_terrain(arguments, **options) or load_map(
+        arguments.map, datum=arguments.datum, **options
+    )
+    route = getattr(arguments, "route", None)
+    for output in (arguments.plot, route):
+        if output and output.exists():
+            inputs = (
+                arguments.map,
+                arguments.obstacles,
+                arguments.zones,
+                getattr(arguments, "goals", None),
+            )
+            refuse_to_replace(output, [file for m in inputs if m for file in map_files(m)])
+    if route:
+        georeference_of(world, "--route is written")
+    _place_ends(arguments, world)
+    arguments.zones = load_zones(arguments.zones, world) if arguments.zones else NO_ZONES
+    return world
+
+
+def _place_ends(arguments: argparse.Namespace, world: OccupancyGrid | Terrain) -> None:
+    from spherobot_planners.files.text import warn
+    from spherobot_planners.world.earth import looks_like_degrees, place_on
+
+    ends = {name: end for name in ("start", "goal") if (end := getattr(arguments, name, None))}
+    in_metres = [end for end in ends.values() if not isinstance(end, values.LatitudeLongitude)]
+    if in_metres and all(looks_like_degrees(world, end) for end in in_metres):
+        warn(
+            f"{place_text(in_metres[0])} looks like longitude and latitude, but is taken as "
+            "metres; write degrees as 45.1N,7.2E or lat=45.1,lon=7.2"
         )
-    return grid
+    for name, end in ends.items():
+        if isinstance(end, values.LatitudeLongitude):
+            try:
+                setattr(arguments, name, place_on(world, *end))
+            except InputError as error:
+                raise InputError(f"--{name}: {error}") from None
 
 
 def planner_for(grid: OccupancyGrid | Terrain, arguments: argparse.Namespace) -> Planner:
@@ -97,6 +144,8 @@ def planner_for(grid: OccupancyGrid | Terrain, arguments: argparse.Namespace) ->
             raise InputError(f"{flag} and --option {name} set the same thing; give only one")
     if "seed" in PLANNERS[arguments.planner].settings_class.definitions():
         settings.setdefault("seed", arguments.seed)
+    if arguments.zones:
+        settings["zones"] = arguments.zones
     if terrain.asks_for_energy(arguments):
         return on_ground(PLANNERS[arguments.planner], arguments.planner, grid, settings)
     return make_planner(arguments.planner, grid, **settings)

@@ -1,16 +1,19 @@
-"""What `plan` and `tour` tell of a route beyond its length: its energy and its plot."""
+"""What `plan` and `tour` tell of a route beyond its length: its energy, and files of it."""
 
 from __future__ import annotations
 
+import argparse
 from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from spherobot_bringup.cli.commands.output_files import with_file
+from spherobot_bringup.cli.outcome import Outcome
 from spherobot_planners.errors import PlanningError
 from spherobot_planners.wording import joules_text
 
 if TYPE_CHECKING:
-    from spherobot_planners.arrays import Point
+    from spherobot_bringup.report.plots import RouteMarks
     from spherobot_planners.search.terrain.path import TerrainPath
     from spherobot_planners.search.terrain.planner import GroundPlanner
     from spherobot_planners.world.pose import Goal
@@ -25,27 +28,41 @@ def account_of(planner: Any, legs: Sequence[Any]) -> EnergyAccount | None:
     return EnergyAccount(planner, legs) if isinstance(planner, GroundPlanner) and legs else None
 
 
-def save_plot(
-    file: Path,
+def with_files(
+    outcome: Outcome,
+    arguments: argparse.Namespace,
     planner: Any,
     legs: Sequence[Any],
-    start: Point,
     goals: Sequence[Goal],
-    title: str,
+    summary: str,
     missed: Collection[int] = (),
-) -> None:
-    """The route on its map; on a terrain, with the charts of height, torque and trade-off."""
+) -> Outcome:
+    """Write what `--route` and `--plot` ask for."""
     import numpy as np
 
-    from spherobot_bringup.report.plots import save_route_plot
     from spherobot_planners.world.terrain import Terrain
 
-    if isinstance(planner.world, Terrain):
-        account = EnergyAccount(planner, legs or [planner.plan(start, start)])
-        account.save_plot(file, goals, title, missed)
-    else:
-        points = np.vstack([start, *(leg.points[1:] for leg in legs)])
-        save_route_plot(file, planner.world, points, goals, title, missed)
+    world, title = planner.world, f"{arguments.map.name}: {summary}"
+    points = np.vstack([arguments.start, *(leg.points[1:] for leg in legs)])
+
+    def write_route(file: Path) -> None:
+        from spherobot_planners.formats.routes import save_route
+
+        visited = [goals[index] for index in outcome.fields.get("order", [0])]
+        save_route(file, world.georeference, points, visited, title)
+
+    def plot(file: Path) -> None:
+        from spherobot_bringup.report.plots import RouteMarks, route_figure, save_figure
+
+        marks = RouteMarks(goals, missed, arguments.zones)
+        if isinstance(world, Terrain):
+            stay = [] if legs else [planner.plan(arguments.start, arguments.start)]
+            EnergyAccount(planner, legs or stay).save_plot(file, marks, title)
+        else:
+            save_figure(file, lambda: route_figure(world, points, marks, title))
+
+    outcome = with_file(outcome, "Route", arguments.route, write_route)
+    return with_file(outcome, "Plot", arguments.plot, plot)
 
 
 class EnergyAccount:
@@ -85,17 +102,13 @@ class EnergyAccount:
             }
         return fields
 
-    def save_plot(
-        self, file: Path, goals: Sequence[Goal], title: str, missed: Collection[int] = ()
-    ) -> None:
+    def save_plot(self, file: Path, marks: RouteMarks, title: str) -> None:
         from spherobot_bringup.report.plots import save_figure
         from spherobot_bringup.report.terrain_plots import terrain_figure
 
         weights = sorted({*_WEIGHTS, self._planner.settings.energy_weight})
         trade = {weight: route for weight in weights if (route := self._at_weight(weight))}
-        save_figure(
-            file, lambda: terrain_figure(self._planner, self.route, trade, goals, title, missed)
-        )
+        save_figure(file, lambda: terrain_figure(self._planner, self.route, trade, marks, title))
 
     def _at_weight(self, weight: float) -> TerrainPath | None:
         from spherobot_planners.search.terrain.energy_astar import EnergyAStar

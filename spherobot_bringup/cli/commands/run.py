@@ -8,7 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spherobot_bringup.cli.commands import values
-from spherobot_bringup.cli.commands.output_files import refuse_to_replace, report_file
+from spherobot_bringup.cli.commands.output_files import (
+    add_route_option,
+    refuse_to_replace,
+    report_file,
+    with_file,
+)
 from spherobot_bringup.cli.outcome import MissionFailed, Outcome, all_off_map, missed_fields
 from spherobot_bringup.cli.terminal import progress
 from spherobot_bringup.wording import counted, goal_label, listed_goals
@@ -38,19 +43,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("scenario", type=Path, metavar="SCENARIO", help="the scenario's YAML file")
     add("--report", type=report_file, metavar="FILE.html", help="write a page that replays the run")
+    add_route_option(parser)
     add("--seed", type=values.seed, metavar="N", help="replace the scenario's seed")
 
 
 def execute(arguments: argparse.Namespace) -> Outcome:
-    return simulate(arguments.scenario, arguments.report, arguments.seed)
+    return simulate(arguments.scenario, arguments.report, arguments.seed, arguments.route)
 
 
-def simulate(file: Path, report: Path | None, seed: int | None = None) -> Outcome:
+def simulate(
+    file: Path, report: Path | None, seed: int | None = None, route: Path | None = None
+) -> Outcome:
+    from spherobot_planners.formats.routes import save_route
+    from spherobot_planners.world.earth import georeference_of
     from spherobot_sim.run import run_scenario
     from spherobot_sim.scenario_file import load_scenario
 
     refuse_to_replace(report, [file])
     scenario = load_scenario(file)
+    refuse_to_replace(route, [file, *scenario.files.values()])
+    georeference = route and georeference_of(scenario.map, "--route is written")
     if seed is not None:
         scenario = replace(scenario, run=scenario.run.updated({"seed": seed}))
     count = len(scenario.goals)
@@ -61,16 +73,23 @@ def simulate(file: Path, report: Path | None, seed: int | None = None) -> Outcom
 
         result = run_scenario(scenario, show)
 
-    lines = _lines(scenario, result)
-    fields = _fields(scenario, result)
-    if report:
+    def write_route(file: Path) -> None:
+        assert georeference
+        reached = [scenario.goals[index] for index in result.arrivals]
+        save_route(file, georeference, result.trajectory[:, 1:3], reached, scenario.name)
+
+    def write_report(file: Path) -> None:
         from spherobot_bringup.report.page import save_report
 
-        save_report(report, scenario, result)
-        lines.append(f"Report: {report.absolute()} (open it in a browser)")
-        fields["report"] = str(report.absolute())
+        save_report(file, scenario, result)
+        outcome.fields["report"] = str(file.absolute())
+
     failure = all_off_map([m.error for m in result.missed], count) or MissionFailed(result.reason)
-    return Outcome(lines, fields, None if result.status == "succeeded" else failure)
+    error = None if result.status == "succeeded" else failure
+    outcome = Outcome(_lines(scenario, result), _fields(scenario, result), error)
+    outcome = with_file(outcome, "Route", route, write_route)
+    where = f"{report.absolute()} (open it in a browser)" if report else ""
+    return with_file(outcome, "Report", report, write_report, where)
 
 
 def _lines(scenario: Scenario, result: RunResult) -> list[str]:

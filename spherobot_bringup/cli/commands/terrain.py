@@ -34,6 +34,15 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--reserve", type=values.number, metavar="SHARE", help="left unused of it (default: 0.1)")
     add("--cell-size", type=_cell_size, metavar="M[,M]", help="for heights that come without one")
     add("--obstacles", type=Path, metavar="MAP", help="an occupancy map to lay over the terrain")
+    add = parser.add_argument_group("places on Earth").add_argument
+    add("--datum", type=values.datum, metavar="LAT,LON[,YAW]", help="where the map's point 0,0 is")
+    add("--crs", metavar="CODE", help="a terrain's reference system, such as EPSG:32633")
+    add(
+        "--local-origin",
+        action="store_true",
+        default=None,
+        help="count from the terrain's lower-left corner",
+    )
 
 
 def _cell_size(text: str) -> float | Point:
@@ -46,11 +55,14 @@ def read_terrain(arguments: argparse.Namespace, **map_options: Any) -> Terrain |
     from spherobot_planners.formats.terrain import is_terrain_file, load_terrain
 
     if arguments.cell_size is None and not is_terrain_file(arguments.map):
-        if arguments.obstacles:
-            raise InputError(f"--obstacles needs a terrain, but {arguments.map} is a map")
+        for name in ("obstacles", "crs", "local_origin"):
+            if getattr(arguments, name):
+                flag = name.replace("_", "-")
+                raise InputError(f"--{flag} needs a terrain, but {arguments.map} is a map")
         return None
     overlay = arguments.obstacles and load_map(arguments.obstacles, **map_options)
-    return load_terrain(arguments.map, cell_size=arguments.cell_size, obstacles=overlay)
+    stated = {k: getattr(arguments, k) for k in ("cell_size", "crs", "datum", "local_origin")}
+    return load_terrain(arguments.map, obstacles=overlay, **stated)
 
 
 def asks_for_energy(arguments: argparse.Namespace) -> bool:

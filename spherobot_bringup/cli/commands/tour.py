@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from spherobot_bringup.cli.commands import battery, planning, route_output
-from spherobot_bringup.cli.commands.output_files import refuse_to_replace
+from spherobot_bringup.cli.commands.output_files import add_route_option
 from spherobot_bringup.cli.outcome import GoalsMissed, Outcome, all_off_map, missed_fields
 from spherobot_bringup.cli.terminal import progress
 from spherobot_bringup.wording import counted, goal_label
@@ -28,28 +28,36 @@ goals.csv:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     planning.add_map_and_start(parser)
     add = parser.add_argument
-    add("--goals", type=Path, required=True, metavar="FILE", help="the goals, as CSV or YAML")
+    add(
+        "--goals",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="the goals: CSV, YAML, GPX, KML, GeoJSON or a QGroundControl plan",
+    )
     add("--closed", action="store_true", help="come back to the start")
     add("--keep-last", action="store_true", help="visit the file's last goal last")
     add("--keep-order", action="store_true", help="visit the goals in the file's order")
+    add_route_option(parser)
     planning.add_options(parser)
 
 
 def execute(arguments: argparse.Namespace) -> Outcome:
-    from spherobot_planners.formats.goals import load_goals
+    from spherobot_planners.formats.goals import goals_on, read_places
     from spherobot_planners.tour.ordering import check_goal_count
     from spherobot_planners.tour.planning import plan_tour
 
-    refuse_to_replace(arguments.plot, [arguments.goals])
-    goals = load_goals(arguments.goals)
+    places = read_places(arguments.goals)
     available = battery.available_energy(arguments)
     if available is not None or not arguments.keep_order:
         remedy = "split them, or use --keep-order without --battery"
-        check_goal_count(len(goals), arguments.goals, remedy)
+        check_goal_count(len(places), arguments.goals, remedy)
+    world = planning.read_map(arguments)
+    goals = goals_on(world, places)
     budget_lines: list[str] = []
     budget_fields: dict[str, object] = {}
     with progress(f"Ordering {counted(len(goals), 'goal')}"):
-        planner = planning.planner_for(planning.read_map(arguments), arguments)
+        planner = planning.planner_for(world, arguments)
         tour = plan_tour(
             planner,
             arguments.start,
@@ -75,12 +83,6 @@ def execute(arguments: argparse.Namespace) -> Outcome:
     lines += [f"  {'missed':>10}  {goal_label(i, goals[i])}: {error}" for i, error in missed]
     lines += [*(account.lines if account else []), *budget_lines]
     lines += [f"Note: {note}" for note in notes]
-    if arguments.plot:
-        title = f"{arguments.map.name}: {summary}"
-        route_output.save_plot(
-            arguments.plot, planner, tour.legs, tour.start, goals, title, tour.missed
-        )
-        lines.append(f"Plot: {arguments.plot}")
     fields = {
         "status": "succeeded" if not missed else "partial" if tour.order else "failed",
         "planner": arguments.planner,
@@ -95,4 +97,7 @@ def execute(arguments: argparse.Namespace) -> Outcome:
     }
     shortfall = GoalsMissed(f"{len(missed)} of {counted(len(goals), 'goal')} cannot be visited")
     failure = all_off_map(list(tour.missed.values()), len(goals)) or shortfall
-    return Outcome(lines, fields, failure if missed else None)
+    outcome = Outcome(lines, fields, failure if missed else None)
+    return route_output.with_files(
+        outcome, arguments, planner, tour.legs, goals, summary, tour.missed
+    )

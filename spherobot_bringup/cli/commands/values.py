@@ -4,6 +4,42 @@ import argparse
 import math
 import re
 from contextlib import suppress
+from typing import NamedTuple
+
+
+class LatitudeLongitude(NamedTuple):
+    latitude: float
+    longitude: float
+
+
+def place(text: str) -> tuple[float, float]:
+    """`X,Y` in metres; or degrees, as `45.1N,7.2E` or `lat=45.1,lon=7.2` in either order."""
+    with suppress(argparse.ArgumentTypeError):
+        return point(text)
+    from spherobot_planners.files.numerals import parse_latitude, parse_longitude
+
+    parts = re.split(r"\s*,\s*|(?<=[NSEWnsew])\s+(?=\d)", text.strip("()[]{} "))
+    for first, second in (parts, parts[::-1]) if len(parts) == 2 else ():
+        north = re.fullmatch(r"(?i)lat(?:itude)? *[=:](.+)|([NS].+|.+[NS])", first)
+        east = re.fullmatch(r"(?i)l(?:on|ng|ong|ongitude) *[=:](.+)|([EW].+|.+[EW])", second)
+        latitude = north and parse_latitude(north[1] or north[2])
+        longitude = east and parse_longitude(east[1] or east[2])
+        if latitude is not None and longitude is not None:
+            return LatitudeLongitude(latitude, longitude)
+    raise argparse.ArgumentTypeError(
+        "expected X,Y in metres, such as -2.5,3, or degrees as 45.1N,7.2E or lat=45.1,lon=7.2, "
+        f"not {text!r}"
+    )
+
+
+def datum(text: str) -> tuple[float, ...]:
+    """`LAT,LON`, bare or as for `place`, and perhaps `,YAW`."""
+    degrees, _, yaw = text.rpartition(",") if text.count(",") == 2 else (text, "", "0")
+    try:
+        return *place(degrees), float(yaw.strip(")] "))
+    except (argparse.ArgumentTypeError, ValueError):
+        wanted = "LAT,LON in degrees, such as 45.1,7.2, and perhaps a yaw in radians"
+        raise argparse.ArgumentTypeError(f"expected {wanted}, not {text!r}") from None
 
 
 def point(text: str) -> tuple[float, float]:

@@ -1,12 +1,20 @@
 // What is drawn on the map, from the bottom up.
 
 const MOST_NAMES = 30;
+const NAME_RISE = 22;
 const TIME_SLACK = 0.005; // frame times are 32-bit, event times are not
 
 // A layer with a `label` has a switch in the legend. A `still` one is redrawn only when the view
 // moves. `draw` gets a canvas context in pixels, the view, the run and the current frame.
 const LAYERS = [
   { still: true, draw: (pen, view, run) => drawPicture(pen, view, run.map) },
+  {
+    label: "Zones",
+    colour: COLOUR.muted,
+    still: true,
+    present: (run) => run.zones?.length,
+    draw: (pen, view, run) => [drawZones, drawZoneNames].forEach((draw) => draw(pen, view, run)),
+  },
   {
     label: "Not on the map",
     colour: COLOUR.unmapped,
@@ -27,6 +35,12 @@ const LAYERS = [
   { label: "Walkers", colour: COLOUR.walker, present: (run) => run.walkers, draw: drawWalkers },
   { label: "Tracks and predictions", colour: COLOUR.track, present: (run) => run.tracks, draw: drawTracks },
   { label: "Lidar", colour: COLOUR.lidar, draw: drawScan },
+  {
+    label: "Changes of mode",
+    colour: COLOUR.mode,
+    present: (run) => run.modeChanges?.length,
+    draw: drawModeChanges,
+  },
   { draw: drawStart },
   { label: "Goals", colour: COLOUR.goal, draw: drawGoals },
   { draw: drawRobot },
@@ -88,8 +102,8 @@ function drawName(pen, name, x, y) {
   const text = letters.length > 30 ? `${letters.slice(0, 29).join("")}…` : name;
   Object.assign(pen, { font: "600 12px system-ui, sans-serif", fillStyle: COLOUR.ink });
   Object.assign(pen, { strokeStyle: "white", lineWidth: 4, lineJoin: "round" });
-  pen.strokeText(text, x, y - 22);
-  pen.fillText(text, x, y - 22);
+  pen.strokeText(text, x, y - NAME_RISE);
+  pen.fillText(text, x, y - NAME_RISE);
 }
 
 function drawStart(pen, view, { frames }) {

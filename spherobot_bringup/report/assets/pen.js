@@ -2,7 +2,7 @@
 
 const pageStyle = getComputedStyle(document.documentElement);
 const COLOUR = Object.fromEntries(
-  "ink muted line unmapped gone sensed walker track path plan lidar goal missed"
+  "ink muted line unmapped gone sensed walker track path plan lidar goal missed mode"
     .split(" ")
     .map((name) => [name, pageStyle.getPropertyValue(`--${name}`).trim()]),
 );

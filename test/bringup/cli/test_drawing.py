@@ -13,7 +13,7 @@ from PIL import ImageColor
 
 from spherobot_bringup.report import picture
 from spherobot_bringup.report.page import save_report
-from spherobot_bringup.report.plots import route_figure
+from spherobot_bringup.report.plots import RouteMarks, route_figure
 from spherobot_bringup.report.replay_data import replay_data
 from spherobot_planners.errors import NoPath
 from spherobot_planners.mission.report import Event, Miss
@@ -70,7 +70,7 @@ def unpacked(text):
 def test_a_plot_turns_the_map_by_its_origins_yaw():
     # A quarter turn about (3, 1) takes the block 6.5 m along and 1.5 m up to (1.5, 7.5).
     grid = block_at(10, 60, origin=(3, 1, np.pi / 2))
-    figure = route_figure(grid, np.array([[-4, 2], [-4, 3]]), [Goal(-4, 3)], "")
+    figure = route_figure(grid, np.array([[-4, 2], [-4, 3]]), RouteMarks([Goal(-4, 3)]), "")
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     pixels = np.asarray(canvas.buffer_rgba())[::-1]
@@ -146,3 +146,24 @@ def test_the_replay_runs_in_a_browser_with_the_layers_it_has(tmp_path, busy):
     legend = re.findall(r"<label><input[^>]*>([^<]*)", page.stdout)
     optional = {"Not on the map", "Walkers", "Tracks and predictions", "Sensed obstacles"}
     assert optional & set(legend) == (optional if busy else set())
+
+
+def test_a_large_map_is_drawn_small_without_losing_a_thin_wall():
+    cells = np.zeros((900, 1003), np.int8)
+    cells[:, 501] = 100
+    ground = picture.map_picture(OccupancyGrid(cells, 0.1), most_pixels=100)
+    walls = np.flatnonzero(np.asarray(ground.image)[0])
+    assert max(ground.image.size) <= 100
+    assert ground.corners[2] == pytest.approx((100.3, 90))
+    assert (walls + 0.5) * ground.matrix[0, 0] == pytest.approx([50.15], abs=1.1)
+
+
+def test_a_failed_plot_does_not_lose_the_path(spherobot, monkeypatch, room):
+    def run_out(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(picture, "map_picture", run_out)
+    answer = spherobot("plan room.yaml --start -2,0 --goal -1,0 --plot a.png --json")
+    assert (answer.code, answer.json["status"], answer.json["length_m"]) == (1, "partial", 1)
+    assert "a.png was not written: out of memory" in answer.err
+    assert not (room / "a.png").exists()

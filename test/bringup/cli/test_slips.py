@@ -92,7 +92,7 @@ def test_a_file_of_another_kind_is_named_as_such(spherobot, room):
     (room / "survey.csv").write_text("X (m),Y (m),z\n0,0,5\n1,0,6\n0,1,7\n1,1,8")
     ends = "--start 1,1 --goal 2,2"
     assert "is a scenario" in spherobot(f"plan run.yaml {ends}").err
-    assert "list of x, y, z points" in spherobot(f"plan survey.csv {ends} --cell-size 1").err
+    assert "on a cliff" in spherobot("plan survey.csv --start 0,0 --goal 1,1").err
 
 
 def test_a_named_file_is_found_under_an_ascii_locale(room):
