@@ -29,7 +29,7 @@ class Picture:
         return pixels @ self.matrix.T
 
 
-def map_picture(grid: OccupancyGrid, most_pixels: int = 2000) -> Picture:
+def map_picture(grid: OccupancyGrid, most_pixels: int = 1400) -> Picture:
     """The part of `grid` that is known, at most `most_pixels` along a side."""
     rows, columns = (_span(grid.cells.max(axis=axis) >= 0) for axis in (1, 0))
     cells = grid.cells[rows, columns]

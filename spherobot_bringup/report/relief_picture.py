@@ -4,11 +4,21 @@ import numpy as np
 from PIL import Image
 
 from spherobot_bringup.report.picture import Picture
+from spherobot_planners.arrays import Floats
 from spherobot_planners.world.relief import height_range, relief
 from spherobot_planners.world.terrain import Terrain
 
 _SAMPLES = 1000
 _CONTOURS = 12
+_LEAST_RIM_CELLS = 20
+
+
+def surroundings(terrain: Terrain, points: Floats) -> Terrain:
+    """The terrain; or, where that would leave the (N, 2) points a speck, the part round them."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    rim = max((high - low).max() / 2, _LEAST_RIM_CELLS * max(terrain.cell_size))
+    is_speck = 10 * rim < np.ptp(terrain.corners, axis=0).max()
+    return terrain.part(low - rim, high + rim) if is_speck else terrain
 
 
 def relief_picture(terrain: Terrain, max_slope_deg: float) -> Picture:

@@ -18,7 +18,7 @@ from spherobot_bringup.report.picture import (
     surplus_picture,
     view_bounds,
 )
-from spherobot_bringup.report.relief_picture import relief_picture
+from spherobot_bringup.report.relief_picture import relief_picture, surroundings
 from spherobot_planners.arrays import Floats
 from spherobot_sim.result import RunResult, TimedPath
 from spherobot_sim.scenario import Scenario
@@ -35,15 +35,15 @@ _STEPS = 65_535
 
 def replay_data(scenario: Scenario, result: RunResult) -> dict[str, Any]:
     """Positions count from the view's lower-left corner, so that 32 bits serve any frame."""
-    ground = (
-        relief_picture(scenario.terrain, scenario.max_ground_slope)
-        if scenario.terrain
-        else map_picture(scenario.map, _MOST_PIXELS)
-    )
+    routes = [plan.points for plan in result.plans]
+    if scenario.terrain:
+        shown = np.vstack([result.trajectory[:, 1:3], *routes, *(g.point for g in scenario.goals)])
+        ground = relief_picture(surroundings(scenario.terrain, shown), scenario.max_ground_slope)
+    else:
+        ground = map_picture(scenario.map, _MOST_PIXELS)
     world = scenario.world
     unmapped = surplus_picture(world, scenario.map, UNMAPPED) if world else None
     gone = surplus_picture(scenario.map, world, GONE) if world else None
-    routes = [plan.points for plan in result.plans]
     bounds = view_bounds(ground.corners, result.trajectory[:, 1:3], *routes)
     corner = bounds[0]
     side = min(scenario.map.resolution, 0.1) if scenario.terrain else scenario.map.resolution

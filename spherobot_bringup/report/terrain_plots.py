@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from spherobot_bringup.report import picture
 from spherobot_bringup.report.plots import RouteMarks, draw_ground, draw_marks, draw_route
-from spherobot_bringup.report.relief_picture import contour_interval, relief_picture
+from spherobot_bringup.report.relief_picture import contour_interval, relief_picture, surroundings
 from spherobot_bringup.wording import printable
 from spherobot_planners.search.terrain.path import TerrainPath
 from spherobot_planners.search.terrain.planner import GroundPlanner
@@ -30,7 +30,9 @@ def terrain_figure(
     title: str,
 ) -> Figure:
     """`trade` holds the best route at each energy weight; that of weight 0 is the shortest."""
-    terrain, shortest = planner.world, trade.get(0.0)
+    shortest = trade.get(0.0)
+    shown = [route.points, (shortest or route).points, *(goal.point for goal in marks.goals)]
+    terrain = surroundings(planner.world, np.vstack(shown))
     ground = relief_picture(terrain, planner.max_slope)
     bounds = picture.view_bounds(ground.corners)
     width, height = bounds[1] - bounds[0]

@@ -37,7 +37,7 @@ _ROWS_OF_NUMBERS = re.compile(rb"(?m)^(?:[-+.\d]+[ \t,;]+[-+.\d]+[ \t,;]+[-+.\d]
 _UNITS = {"metres": 1.0, "meters": 1.0, "feet": 0.3048, "degrees": None}
 _NUMBERS = ("min_height", "max_height", "height_scale", "height_offset", "nodata")
 _KEYS = ("grid", "image", "cell_size", "resolution", "origin", "units", "map", *_NUMBERS)
-_KEYS_OF_PLACE = ("crs", "datum", "local_origin")
+_KEYS_OF_PLACE = ("crs", "datum", "local_origin", "crop")
 _LOWEST, _HIGHEST = -9998.5, 30000.0  # beyond any ground, but where no-data markers lie
 _DEGREE_SIZED = 0.01
 _FARTHEST_DATUM = 200_000.0  # metres; beyond the corners of a one-degree tile
@@ -58,13 +58,15 @@ def load_terrain(
     crs: str | None = None,
     datum: Sequence[float] | None = None,
     local_origin: bool | Point | None = None,
+    crop: Sequence[float] | None = None,
 ) -> Terrain:
     """Read ESRI ASCII, GeoTIFF, SRTM, XYZ, PNG, numpy or CSV heights, or a YAML file naming one.
 
     The keywords are the YAML file's keys, and override what any file states; `obstacles` is an
     occupancy map to lay over the terrain. `local_origin` moves the map frame's origin to that
     point of the file's metres, or with True to the lower-left corner. `datum` is the latitude and
-    longitude of that origin, and perhaps the x axis's yaw from east.
+    longitude of that origin, and perhaps the x axis's yaw from east. `crop` keeps only
+    (left, bottom, right, top), in the file's own coordinates.
     Raises `InputError`, naming the file and the cause.
     """
     numbers = (min_height, max_height, height_scale, height_offset, nodata)
@@ -79,7 +81,7 @@ def load_terrain(
         "units": units,
         "map": obstacles,
     }
-    others |= {"crs": crs, "local_origin": local_origin}
+    others |= {"crs": crs, "local_origin": local_origin, "crop": crop}
     others["datum"] = None if datum is None else Georeference.at_datum(datum)
     given |= {key: value for key, value in others.items() if value is not None}
     file = source = Path(path)
@@ -153,6 +155,8 @@ def _described(root: DocumentValue) -> dict[str, Any]:
         given["units"] = fields["units"].choice(_UNITS)
     if "crs" in fields:
         given["crs"] = fields["crs"].text()
+    if "crop" in fields:
+        given["crop"] = fields["crop"].numbers((4,), "[left, bottom, right, top]")
     if "datum" in fields:
         given["datum"] = read_datum(fields)
     if local := fields.get("local_origin"):
@@ -191,6 +195,8 @@ def _in_metres(
     across, along = checked_cell_size(given.get("cell_size", raster.cell_size), least=1e-9)
     placed = given.get("origin", raster.origin)
     x, y, yaw = checked_origin((0, 0) if placed is None else placed)
+    if "crop" in given:
+        raster, x, y = _cropped(raster, (x, y, yaw), (across, along), given["crop"])
     top = y + along * len(raster.values)
     on_earth = placed is not None and -181 <= x <= 360 and y >= -90.1 and top <= 90.1 and not yaw
     if system is None:
@@ -222,6 +228,27 @@ def _in_metres(
     return Terrain(
         _heights(raster, given, system, file), size, *_framed(corner, georeference, given)
     )
+
+
+def _cropped(
+    raster: Raster, origin: tuple[float, float, float], size: Point, box: Sequence[float]
+) -> tuple[Raster, float, float]:
+    """The cells that reach into `box`, and their lower-left corner."""
+    shape, corner = np.array(raster.values.shape[::-1]), np.array(origin[:2])
+    if origin[2]:
+        raise InputError("a turned grid cannot be cropped")
+    with suppress(TypeError, ValueError):
+        edges = (np.asarray(box, dtype=np.float64).reshape(2, 2) - corner) / size
+        low, high = (
+            np.floor(edges[0] + 1e-6).clip(0, shape),
+            np.ceil(edges[1] - 1e-6).clip(0, shape),
+        )
+        if (low < high).all():
+            (left, bottom), (right, top) = low.astype(int), high.astype(int)
+            x, y = (corner + low * size).tolist()
+            return replace(raster, values=raster.values[::-1][bottom:top, left:right][::-1]), x, y
+    whole = ", ".join(f"{edge:.8g}" for edge in (*corner, *(corner + shape * size)))
+    raise InputError(f"crop must be left, bottom, right, top and reach into {whole}, not {box!r}")
 
 
 def _framed(

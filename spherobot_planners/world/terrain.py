@@ -72,6 +72,21 @@ class Terrain:
         except InputError:
             return math.nan, math.nan
 
+    def part(self, low: ArrayLike, high: ArrayLike) -> "Terrain":
+        """The cells that reach into a box of the map frame, in the same frame."""
+        (left, bottom), (right, top) = np.array([low, high], dtype=np.float64)
+        cells = self.to_cells([(left, bottom), (left, top), (right, bottom), (right, top)])
+        first = np.floor(cells.min(axis=0) + 1e-6).clip(0, self.heights.shape[::-1]).astype(int)
+        last = np.ceil(cells.max(axis=0) - 1e-6).clip(0, self.heights.shape[::-1]).astype(int)
+        if (first >= last).any():
+            raise InputError("the box lies off the terrain")
+        kept = np.s_[first[1] : last[1], first[0] : last[0]]
+        corner = (*self.to_map(first), self.origin.yaw)
+        part = Terrain(self.heights[kept], self.cell_size, corner, self.georeference)
+        if self.obstacles is not None:
+            part.obstacles, part.slopes = self.obstacles[kept], self.slopes[kept]
+        return part
+
     def cell_at(self, point: Point) -> tuple[int, int] | None:
         """Row and column; None off the terrain."""
         (x, y), (rows, columns) = self.to_cells(point), self.heights.shape
@@ -136,7 +151,9 @@ class Terrain:
         tiling = (n for n in range(1, most) if abs(math.remainder(n * long / short, 1)) < 1e-10)
         parts = next(tiling, most)
         if squares * parts**2 > 2 * MAX_CELLS:
-            raise InputError("the terrain has too many cells that are not square; crop it")
+            parts = min(parts, 2)
+        if squares * parts**2 > 2 * MAX_CELLS:
+            raise InputError("the terrain has too many cells that are not square; give a `crop`")
         return short / parts
 
 

@@ -174,3 +174,15 @@ def test_bad_points_and_foreign_grids_name_the_cause(write, name, text, message)
 def test_a_band_that_contradicts_its_reference_system_is_reported(tmp_path):
     with pytest.warns(SpherobotWarning, match="another unit"):
         load_terrain(geotiff(tmp_path / "a.tif", "EPSG:26910+5703", unit="ft"))
+
+
+def test_a_crop_keeps_every_height_in_its_place(write):
+    file = write("N10E020.hgt", np.arange(121, dtype=">i2").tobytes())
+    part = load_terrain(file, crop=(20.28, 10.6, 20.5, 12))
+    assert part.heights.shape == (5, 3)
+    assert part.height_at(place_on(part, 10.9, 20.4)) == pytest.approx(15)
+    corner = part.part(part.to_map((1, 3)), (1e6, 1e6))
+    assert corner.heights.shape == (2, 2)
+    assert corner.height_at(place_on(corner, 10.9, 20.4)) == pytest.approx(15)
+    with pytest.raises(InputError, match=r"reach into 19\.95, 9\.95, 21\.05, 11\.05"):
+        load_terrain(file, crop=(10.6, 20.28, 12, 20.5))

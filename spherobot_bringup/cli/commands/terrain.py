@@ -18,6 +18,7 @@ FLAGS = {
     "energy_weight": ("--energy-weight", "K", "metres that a joule is worth (default: 1)"),
     "max_ground_slope_deg": ("--max-slope", "DEGREES", "steeper ground is blocked (default: 30)"),
 }
+_STATED = ("crop", "crs", "local_origin")
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +34,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--battery", type=values.number, metavar="JOULES", help="what it holds; 1 Wh is 3600 J")
     add("--reserve", type=values.number, metavar="SHARE", help="left unused of it (default: 0.1)")
     add("--cell-size", type=_cell_size, metavar="M[,M]", help="for heights that come without one")
+    add(
+        "--crop", type=_box, metavar="W,S,E,N", help="keep this part, in the file's own coordinates"
+    )
     add("--obstacles", type=Path, metavar="MAP", help="an occupancy map to lay over the terrain")
     add = parser.add_argument_group("places on Earth").add_argument
     add("--datum", type=values.datum, metavar="LAT,LON[,YAW]", help="where the map's point 0,0 is")
@@ -49,19 +53,23 @@ def _cell_size(text: str) -> float | Point:
     return values.point(text) if "," in text else values.number(text)
 
 
+def _box(text: str) -> list[float]:
+    return [values.number(part) for part in text.split(",")]
+
+
 def read_terrain(arguments: argparse.Namespace, **map_options: Any) -> Terrain | None:
     """None if the file is an occupancy map."""
     from spherobot_planners.formats.ros_map import load_map
     from spherobot_planners.formats.terrain import is_terrain_file, load_terrain
 
     if arguments.cell_size is None and not is_terrain_file(arguments.map):
-        for name in ("obstacles", "crs", "local_origin"):
+        for name in ("obstacles", *_STATED):
             if getattr(arguments, name):
                 flag = name.replace("_", "-")
                 raise InputError(f"--{flag} needs a terrain, but {arguments.map} is a map")
         return None
     overlay = arguments.obstacles and load_map(arguments.obstacles, **map_options)
-    stated = {k: getattr(arguments, k) for k in ("cell_size", "crs", "datum", "local_origin")}
+    stated = {k: getattr(arguments, k) for k in ("cell_size", "datum", *_STATED)}
     return load_terrain(arguments.map, obstacles=overlay, **stated)
 
 
