@@ -36,6 +36,14 @@ class Peer:
         regions, _ = ndimage.label(free)
         self.cells = np.argwhere(regions == np.bincount(regions[free]).argmax())
 
+    def inflated(self):
+        """What a user of the peer would run first. Only its time is used."""
+        from scipy import ndimage
+
+        reach = round(RADIUS / self.grid.resolution)
+        disc = np.hypot(*np.ogrid[-reach : reach + 1, -reach : reach + 1]) <= reach
+        return np.where(ndimage.binary_dilation(self.grid.blocked, disc), np.float32("inf"), 1)
+
     def time(self, start, goal):
         return timed(self.search, self.weights, tuple(start), tuple(goal), allow_diagonal=True)[0]
 
@@ -64,10 +72,28 @@ def query_row(name, peer):
     )
 
 
+def first_plan_row(name, peer):
+    """From a map that is only loaded to the first path. Each query starts afresh."""
+    source, times = peer.grid, []
+
+    def first_plan(grid, ends, **settings):
+        return make_planner("smooth_astar", grid, robot_radius=RADIUS, **settings).plan(*ends)
+
+    for pair in peer.pairs(PAIRS):
+        times.append([])
+        for settings in ({"safety_margin": 0}, {}):
+            grid = OccupancyGrid(source.cells, source.resolution, source.origin)
+            ends = peer.points(pair)
+            times[-1] += [peer.time(*pair), timed(first_plan, grid, ends, **settings)[0]]
+    search, bare, _, default = np.median(times, axis=0)
+    inflation = min(timed(peer.inflated)[0] for _ in range(3))
+    return name, search, search + inflation, bare, default
+
+
 def change_row(name, peer):
-    """Preparation, and a replan after a 0.5 m box appears half way along the path."""
+    """A replan after a 0.5 m box appears half way along the path."""
     grid = OccupancyGrid(peer.grid.cells, peer.grid.resolution, peer.grid.origin)
-    preparation, planner = timed(make_planner, "smooth_astar", grid, robot_radius=RADIUS)
+    planner = make_planner("smooth_astar", grid, robot_radius=RADIUS)
     numbers, side = np.arange(grid.cells.size).reshape(grid.cells.shape), int(0.5 / grid.resolution)
 
     def replan(box, ends):
@@ -82,7 +108,7 @@ def change_row(name, peer):
         middle = points[[(len(points) - 1) // 2, len(points) // 2]].mean(axis=0)
         x, y = np.maximum(grid.to_cells(middle).astype(int) - side // 2, 0)
         times.append(timed(replan, numbers[y : y + side, x : x + side], peer.points(pair))[0])
-    return name, preparation, np.median(times), int(peak_megabytes(_PREPARING, map_file(name)))
+    return name, np.median(times), int(peak_megabytes(_PREPARING, map_file(name)))
 
 
 def tour_row(name, peer, goals=50):
@@ -99,7 +125,8 @@ def main() -> None:
     peers = {name: Peer(load_map(map_file(name))) for name in MAPS}
     for row, header in (
         (query_row, ["pyastar2d, median / p95 ms", "no margin", "default margin", "times faster"]),
-        (change_row, ["preparation ms", "median replan ms", "process MB"]),
+        (first_plan_row, ["pyastar2d ms", "with its inflation", "no margin", "default margin"]),
+        (change_row, ["median replan ms", "process MB"]),
         (tour_row, ["matrix ms", "ordering ms", "legs ms", "50 pyastar2d queries ms", "ratio"]),
     ):
         print_table(["map", *header], (row(name, peer) for name, peer in peers.items()))

@@ -13,9 +13,12 @@ from libcpp.vector cimport vector
 import numpy as np
 
 from spherobot_planners.world._bits cimport (
-    Bits, Plane, Spot, between, bits_of, clearance, distance, is_set, lowest_bit, next_set,
-    previous_set, row_of,
+    Bits, Plane, Spot, between, bits_of, clearance, distance, leading_zeros, lowest_bit,
+    next_set, previous_set, row_of,
 )
+
+cdef struct Span:
+    int left, right
 
 cdef struct Survey:
     Bits bits
@@ -28,6 +31,15 @@ cdef inline double dot(Spot origin, Spot a, Spot b) noexcept nogil:
     return (a.x - origin.x) * (b.x - origin.x) + (a.y - origin.y) * (b.y - origin.y)
 
 
+cdef inline Span free_span(const uint64_t* row, int x, double reach) noexcept nogil:
+    """The set bits nearest to x on either side, which need be right only within `reach`."""
+    if reach >= 30:
+        return Span(previous_set(row, x), next_set(row, x))
+    cdef int index = (x - 32) >> 6, shift = (x - 32) & 63
+    cdef uint64_t word = row[index] >> shift | row[index + 1] << 1 << (63 - shift) | 1ULL << 63 | 1
+    return Span(x - leading_zeros(word << 31), x + lowest_bit(word >> 32))
+
+
 cdef bint find_site(const Plane* plane, Spot at, double within, Spot* site) noexcept nogil:
     """Find the nearest site, if one is strictly nearer than `within`."""
     cdef double best = within * within - 1e-8, start = best, level
@@ -36,11 +48,13 @@ cdef bint find_site(const Plane* plane, Spot at, double within, Spot* site) noex
         site[0] = rounded
         return dot(at, rounded, rounded) < best
     cdef int x = <int>at.x, y, step, left, right
+    cdef Span span
     for step in range(-1, 2, 2):
         y = <int>at.y + (step > 0)
         level = y if step > 0 else rounded.y
         while (level - at.y) * (level - at.y) < best and -1 <= y <= plane.height:
-            right, left = next_set(row_of(plane, y), x), previous_set(row_of(plane, y), x) + 1
+            span = free_span(row_of(plane, y), x, within)
+            left, right = span.left + 1, span.right
             found = Spot(right if right - at.x < at.x - left else left, level)
             if right == x:
                 found.x = rounded.x
@@ -144,23 +158,24 @@ cdef int bridge(const Survey* survey, Spot a, Spot b, vector[Spot]& out) except 
     return 0
 
 
-cdef int bridge_from(
+cdef int bridge_upwards(const Survey* survey, int x, int y, vector[Spot]& out) except -1 nogil:
+    """Bridge the gap straight above the site (x, y)."""
+    cdef const Plane* columns = &survey.bits.columns
+    cdef int level = min(next_set(row_of(columns, x - 1), y), next_set(row_of(columns, x), y))
+    return bridge(survey, Spot(x, y), Spot(x, level), out)
+
+
+cdef int bridge_obliquely(
     const Survey* survey, int x, int y, int side, vector[Spot]& out
 ) except -1 nogil:
-    """Bridge the gaps above the site (x, y): straight up, and obliquely towards a free `side`."""
-    cdef const Bits* bits = &survey.bits
-    cdef int level = min(
-        next_set(row_of(&bits.columns, x - 1), y), next_set(row_of(&bits.columns, x), y)
-    )
-    bridge(survey, Spot(x, y), Spot(x, level), out)
-    if side == 0 or survey.transposed:
-        return 0
-    cdef int across, nearest = <int>(2 * survey.top) + 1
-    for level in range(y, min(y + nearest, bits.rows.height)):
+    """Bridge the gaps above the site (x, y), towards its free `side`."""
+    cdef const Plane* plane = &survey.bits.rows
+    cdef int level, across, nearest = <int>(2 * survey.top) + 1
+    for level in range(y, min(y + nearest, plane.height)):
         if side > 0:
-            across = next_set(row_of(&bits.rows, level), x) - x
+            across = free_span(row_of(plane, level), x, nearest).right - x
         else:
-            across = x - 1 - previous_set(row_of(&bits.rows, level), x - 1)
+            across = x - 1 - free_span(row_of(plane, level), x - 1, nearest).left
         if across == 0:
             break
         if across < nearest:
@@ -170,36 +185,83 @@ cdef int bridge_from(
     return 0
 
 
+cdef inline uint64_t facing_a_gap(const Survey* survey, int y, int index) noexcept nogil:
+    """The cells of a word whose next set cell upwards is at a narrow distance, or just less."""
+    cdef const Plane* plane = &survey.bits.rows
+    cdef uint64_t too_near = 0, near = 0
+    cdef int level
+    for level in range(y, min(y + <int>(2 * survey.top), plane.height) + 1):
+        near |= row_of(plane, level)[index]
+        if level - y + 1 <= 2 * survey.least:
+            too_near = near
+    return near & ~too_near
+
+
 cdef int bridge_all(const Survey* survey, vector[Spot]& out) except -1 nogil:
     cdef const Plane* plane = &survey.bits.rows
     cdef int reach = <int>survey.top + 2, x, y, index
     cdef int first = max(<int>survey.low.x - reach, 0) >> 6
     cdef int last = min(<int>survey.high.x + reach, plane.width) >> 6
-    cdef uint64_t tops
+    cdef uint64_t tops, left_ends, right_ends, left_gaps, right_gaps, gaps, cell
+    cdef const uint64_t* below
     for y in range(max(<int>survey.low.y - reach, 0), min(<int>survey.high.y + 1, plane.height)):
         for index in range(first, last + 1):
-            tops = row_of(plane, y - 1)[index] & ~row_of(plane, y)[index]
+            below = row_of(plane, y - 1) + index
+            tops = below[0] & ~row_of(plane, y)[index]
+            if not tops:
+                continue
+            left_ends = ~(below[0] << 1 | (below - 1)[0] >> 63)
+            right_ends = ~(below[0] >> 1 | below[1] << 63)
+            # Most tops lie along a wall with nothing near. The word's outer corners are not judged.
+            gaps = facing_a_gap(survey, y, index)
+            left_gaps = gaps | gaps << 1 | 1
+            right_gaps = (gaps | gaps >> 1 | 1ULL << 63) & right_ends
+            if survey.transposed:  # oblique gaps are all found the other way up
+                left_ends = right_ends = 0
+            tops &= left_gaps | right_gaps | left_ends | right_ends
             while tops:
-                x = index * 64 + lowest_bit(tops)
-                tops &= tops - 1
-                bridge_from(survey, x, y, 0 if is_set(plane, x - 1, y - 1) else -1, out)
-                if not is_set(plane, x + 1, y - 1):
-                    bridge_from(survey, x + 1, y, 1, out)
+                x, cell = index * 64 + lowest_bit(tops), tops & -tops
+                tops ^= cell
+                if cell & left_gaps:
+                    bridge_upwards(survey, x, y, out)
+                if cell & left_ends:
+                    bridge_obliquely(survey, x, y, -1, out)
+                if cell & right_gaps:
+                    bridge_upwards(survey, x + 1, y, out)
+                if cell & right_ends:
+                    bridge_obliquely(survey, x + 1, y, 1, out)
     return 0
 
 
-def bridges(rows, columns, double least, double top, low, high):
-    """(saddle, from, to), shape (M, 3, 2), for the gaps whose saddles lie in a box."""
+def bridges(rows, columns, double least, double top, low, high, double narrow, double toll):
+    """For the gaps whose saddles lie in a box: the saddle of each link, and the links.
+
+    A link is x0, y0, x1, y1 and its `Roadmap.penalty`, for which `narrow` is the least roomy
+    clearance.
+    """
     cdef Survey up = Survey(
         bits_of(rows, columns), False, least, top, Spot(low[0], low[1]), Spot(high[0], high[1])
     )
     cdef Survey right = Survey(
-        bits_of(columns, rows), True, least, top, Spot(low[1], low[0]), Spot(high[1], high[0])
+        Bits(up.bits.columns, up.bits.rows), True, least, top,
+        Spot(low[1], low[0]), Spot(high[1], high[0]),
     )
     cdef vector[Spot] out
     with nogil:
         bridge_all(&up, out)
         bridge_all(&right, out)
-    if out.empty():
-        return np.empty((0, 3, 2))
-    return np.array(<double[:2 * out.size()]><double*>out.data()).reshape(-1, 3, 2)
+    found = np.empty((out.size() // 3, 2)), np.empty((out.size() // 3, 5))
+    cdef double[:, ::1] saddles = found[0], links = found[1]
+    cdef Spot a, b = Spot(-1, -1)
+    cdef bint a_narrow, b_narrow = False
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(links.shape[0]):
+            a = out[3 * i + 1]
+            a_narrow = b_narrow if distance(a, b) == 0 else clearance(&up.bits, a, narrow) < narrow
+            b = out[3 * i + 2]
+            b_narrow = clearance(&up.bits, b, narrow) < narrow
+            saddles[i, 0], saddles[i, 1] = out[3 * i].x, out[3 * i].y
+            links[i, 0], links[i, 1], links[i, 2], links[i, 3] = a.x, a.y, b.x, b.y
+            links[i, 4] = (a_narrow or b_narrow) * distance(a, b) + (a_narrow != b_narrow) * toll
+    return found

@@ -4,11 +4,15 @@
 cimport cython
 from libc.math cimport ceil, sqrt
 from libc.stdint cimport uint64_t
+from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
 import numpy as np
 
 from spherobot_planners.world._bits cimport lowest_bit, next_set
+
+cdef enum:
+    BAND = 32  # rows that are inflated together, and stay in the cache
 
 cdef struct Run:
     int first, end
@@ -19,31 +23,41 @@ cdef inline int half_width(double radius, int dy) noexcept nogil:
     return <int>ceil(sqrt(radius * radius - along * along) + 0.5) - 1
 
 
+cdef inline void widen(uint64_t* words, uint64_t* old, int count) noexcept nogil:
+    """Set the bits beside each set bit. Rows end in set words, so many can go in one sweep."""
+    cdef int i
+    memcpy(old, words, count * sizeof(uint64_t))
+    for i in range(1, count - 1):
+        words[i] = old[i] | old[i] << 1 | old[i] >> 1 | old[i - 1] >> 63 | old[i + 1] << 63
+
+
 def inflate(
     const uint64_t[:, ::1] blocked, uint64_t[:, ::1] walls, double radius, int first, int last
 ):
     """In the array rows first to last, set the cells whose centres are within `radius` of a bit."""
     radius = max(radius - 1e-10, 0.25)
     cdef int reach = <int>ceil(radius + 0.5) - 1, top = blocked.shape[0] - 1
-    cdef int words = blocked.shape[1], y, dy, i, spread
-    cdef uint64_t before, here
+    cdef int words = blocked.shape[1], y, dy, i, spread, rows, band = first
+    cdef vector[uint64_t] spare
+    cdef const uint64_t* below
+    cdef const uint64_t* above
     cdef uint64_t* row
+    spare.resize(BAND * words)
     with nogil:
-        for y in range(first, last + 1):
-            row = &walls[y, 0]
-            for i in range(words):
-                row[i] = 0
+        while band <= last:
+            rows = min(<int>BAND, last + 1 - band)
+            memset(&walls[band, 0], 0, rows * words * sizeof(uint64_t))
             # The nearest rows come first, and are spread further along with each farther pair.
             for dy in range(reach + 1):
-                for i in range(words):
-                    row[i] |= blocked[max(y - dy, 0), i] | blocked[min(y + dy, top), i]
+                for y in range(band, band + rows):
+                    below, above = &blocked[max(y - dy, 0), 0], &blocked[min(y + dy, top), 0]
+                    row = &walls[y, 0]
+                    for i in range(words):
+                        row[i] |= below[i] | above[i]
                 spread = half_width(radius, dy) - (half_width(radius, dy + 1) if dy < reach else 0)
                 for _ in range(spread):
-                    before = row[0]
-                    for i in range(1, words - 1):
-                        here = row[i]
-                        row[i] = here | here << 1 | here >> 1 | before >> 63 | row[i + 1] << 63
-                        before = here
+                    widen(&walls[band, 0], spare.data(), rows * words)
+            band += rows
 
 
 @cython.final

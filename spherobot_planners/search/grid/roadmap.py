@@ -40,7 +40,7 @@ class Roadmap:
         self._layers = _layers_like(clearance.rows), _layers_like(clearance.columns)
         self.graph = _jump.Graph(*self._layers)
         self._saddles, self.links = np.empty((0, 2)), np.empty((0, 5))
-        self._rebuild(np.zeros(2), np.array(self.size))
+        self._rebuild((0, 0), self.size)
 
     def update(self, clearance: Clearance) -> None:
         """Follow a change of the grid, redoing only the part around it."""
@@ -50,7 +50,7 @@ class Roadmap:
         columns = np.flatnonzero((clearance.columns != self.clearance.columns).any(axis=1))
         self.clearance = clearance
         if rows.size:
-            self._rebuild(np.array([columns[0], rows[0]]) - 1.0, np.array([columns[-1], rows[-1]]))
+            self._rebuild((columns[0] - 1, rows[0] - 1), (columns[-1], rows[-1]))
 
     def free_cells(self) -> Mask:
         """Whether each cell, by row and column, is free."""
@@ -86,12 +86,13 @@ class Roadmap:
         """A drivable line, pulled taut where it has room. `rough` stops at one round."""
         return self._smoother.smooth(points, 1 if rough else 8)
 
-    def _rebuild(self, low: Floats, high: Floats) -> None:
+    def _rebuild(self, low: Sequence[float], high: Sequence[float]) -> None:
         """Redo all that depends on the cells from `low` to `high`."""
         bits = self.clearance
         self._smoother = _smoothing.Smoother(bits.rows, bits.columns, self.radius, self.roomy)
         reach = max(self.open_space, 1) + 2
-        low, high = np.maximum(low - reach, 0), np.minimum(high + reach, self.size)
+        low = [max(at - reach, 0) for at in low]
+        high = [min(at + reach, side) for at, side in zip(high, self.size, strict=True)]
         for axis, blocked in enumerate((bits.columns, bits.rows)):
             first, last = int(low[axis]), min(int(high[axis]), self.size[axis] - 1)
             _walls.inflate(blocked, self._layers[1 - axis][0], self.roomy, first + 1, last + 1)
@@ -101,24 +102,30 @@ class Roadmap:
         nodes = self.graph.set_links(self.links)
         self.regions = _walls.Regions(self._layers[0][0], self.links, nodes)
 
-    def _rebridge(self, low: Floats, high: Floats) -> None:
+    def _rebridge(self, low: Sequence[float], high: Sequence[float]) -> None:
+        if not len(self.links):
+            self._saddles, self.links = self._bridges(low, high)
+            return
         x0, y0, x1, y1, _ = self.links.T
         touched = (np.maximum(x0, x1) >= low[0]) & (np.minimum(x0, x1) <= high[0])
         touched &= (np.maximum(y0, y1) >= low[1]) & (np.minimum(y0, y1) <= high[1])
         corners = np.vstack([low, high, self._saddles[touched]])
-        low, high = corners.min(axis=0), corners.max(axis=0)
+        low, high = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
         x, y = self._saddles.T
         kept = np.flatnonzero((x < low[0]) | (x > high[0]) | (y < low[1]) | (y > high[1]))
-        bits = self.clearance
-        found = _narrows.bridges(bits.rows, bits.columns, self.radius, self.open_space, low, high)
-        a, b = found[:, 1], found[:, 2]
-        narrow = (bits.at(ends, self.roomy) < self.roomy - ROUNDING for ends in (a, b))
-        links = np.column_stack([a, b, self.penalty(np.hypot(*(a - b).T), *narrow)])
-        self._saddles = np.vstack([self._saddles.take(kept, axis=0), found[:, 0]])
+        saddles, links = self._bridges(low, high)
+        self._saddles = np.vstack([self._saddles.take(kept, axis=0), saddles])
         self.links = np.vstack([self.links.take(kept, axis=0), links])
+
+    def _bridges(self, low: Sequence[float], high: Sequence[float]) -> tuple[Floats, Floats]:
+        """For each link through a gap in a box, the gap's saddle and the link."""
+        bits, narrow, toll = self.clearance, self.roomy - ROUNDING, NARROW_TOLL * self.roomy
+        return _narrows.bridges(
+            bits.rows, bits.columns, self.radius, self.open_space, low, high, narrow, toll
+        )
 
 
 def _layers_like(words: Words) -> Words:
-    layers = np.full((4, *words.shape), np.iinfo(np.uint64).max, dtype=np.uint64)
+    layers = np.full((4, *words.shape), 2**64 - 1, dtype=np.uint64)
     layers[1] = 0
     return layers
