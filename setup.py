@@ -109,6 +109,7 @@ setup(
             "planner_server = spherobot_planners.nodes.main:planner_server",
             "controller_server = spherobot_planners.nodes.main:controller_server",
             "bt_navigator = spherobot_planners.nodes.main:bt_navigator",
+            "planner_and_navigator = spherobot_planners.nodes.main:planner_and_navigator",
             "bridge = spherobot_hw.nodes.main:bridge",
             "emulated_bridge = spherobot_sim.devices.main:bridge",
             "simulator = spherobot_sim.nodes.main:simulator",

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.common import data_folder, print_table
+from benchmarks.common import ROBOTS, add_robot_option, data_folder, print_table
 from spherobot_planners.arrays import Floats
 from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.world.grid import OccupancyGrid
@@ -58,10 +58,10 @@ def scenario(worlds: np.lib.npyio.NpzFile, world: int) -> Scenario:
     )
 
 
-def drive(worlds: np.lib.npyio.NpzFile, index: int, seed: int) -> Outcome:
+def drive(worlds: np.lib.npyio.NpzFile, index: int, seed: int, robot: str) -> Outcome:
     """By the challenge's rule, the clock runs from 0.1 m off the start to 1 m off the goal."""
     world = int(worlds["world_ids"][index])
-    run = scenario(worlds, world)
+    run = replace(scenario(worlds, world), imperfections=ROBOTS[robot])
     result = run_scenario(replace(run, run=replace(run.run, seed=world + 1000 * seed)))
     times, places = result.trajectory[:, 0], result.trajectory[:, 1:3]
     offsets = places[:, None] - worlds[f"cylinders_{world}"]
@@ -83,10 +83,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=1, help="take only every n-th world")
     parser.add_argument("--seed", type=int, default=0)
+    add_robot_option(parser)
     options = parser.parse_args()
     worlds = np.load(data_folder() / "barn" / "barn_worlds.npz")
     indices = range(0, len(worlds["world_ids"]), options.every)
-    outcomes = [drive(worlds, index, options.seed) for index in indices]
+    outcomes = [drive(worlds, index, options.seed, options.robot) for index in indices]
     times = [outcome.time for outcome in outcomes if outcome.through]
     row = [
         len(outcomes),

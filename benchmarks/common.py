@@ -1,15 +1,25 @@
 """What benchmarks share: the public data, measures of time and memory, and tables."""
 
+import argparse
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from spherobot_sim.settings import ORDINARY, Imperfections
+
 T = TypeVar("T")
 
+ROBOTS = {
+    "ideal": Imperfections(),
+    "ordinary": ORDINARY,
+    "late": replace(ORDINARY, delay=0.2),
+    "poor": replace(ORDINARY, delay=0.2, lag=0.3, pose_error=0.07, heading_error=0.035, drift=0.02),
+}
 _MAP_FILES = {
     "depot": "ros_maps/nav2/depot.yaml",
     "warehouse": "ros_maps/nav2/warehouse.yaml",
@@ -62,3 +72,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 def _table_line(cells: Sequence[object]) -> str:
     texts = (f"{cell:.4g}" if isinstance(cell, float) else str(cell) for cell in cells)
     return f"| {' | '.join(texts)} |"
+
+
+def add_robot_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--robot", choices=ROBOTS, default="ordinary", help="its imperfections")

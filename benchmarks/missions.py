@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from benchmarks.common import map_file, print_table, timed
+from benchmarks.common import ROBOTS, add_robot_option, map_file, print_table, timed
 from spherobot_planners import load_map
 from spherobot_planners.control.settings import ControllerSettings
 from spherobot_planners.robot.profile import RobotProfile
@@ -28,7 +28,16 @@ MAPS = (
     "stata_basement",
 )
 ROBOT = RobotProfile(radius=0.15, max_speed=1.0)
-HEADER = ["map", "goals reached", "contacts", "least gap, m", "mean speed, m/s", "x real time"]
+HEADER = [
+    "map",
+    "goals reached",
+    "contacts",
+    "least gap, m",
+    "farthest from a goal, m",
+    "time, s",
+    "mean speed, m/s",
+    "x real time",
+]
 
 
 def reachable_cells(grid: OccupancyGrid, radius: float) -> np.ndarray:
@@ -55,22 +64,31 @@ def scenarios(name: str, robot: RobotProfile, seeds: range, spare: float) -> Ite
         yield Scenario(grid, Pose(*start), [Goal(*goal) for goal in goals], robot=robot, run=run)
 
 
-def measure(name: str, seeds: range, speed: float, controller: str) -> list[object]:
-    results, cpu = [], 0.0
-    for scenario in scenarios(name, replace(ROBOT, max_speed=speed), seeds, spare=0.01):
-        scenario = replace(scenario, controller=ControllerSettings(id=controller))
+def measure(name: str, options: argparse.Namespace) -> list[object]:
+    results, cpu, farthest = [], 0.0, 0.0
+    robot, controller = (
+        replace(ROBOT, max_speed=options.speed),
+        ControllerSettings(id=options.controller),
+    )
+    for scenario in scenarios(name, robot, range(*options.seeds), spare=0.01):
+        scenario = replace(scenario, controller=controller, imperfections=ROBOTS[options.robot])
         milliseconds, result = timed(run_scenario, scenario)
         results.append(result)
         cpu += milliseconds / 1000
-        for miss in result.missed:
-            print(f"{name}, seed {scenario.run.seed}, goal {miss.goal}: {miss.reason}")
+        for goal, time in result.arrivals.items():
+            place = result.trajectory[result.trajectory[:, 0].searchsorted(time), 1:3]
+            farthest = max(farthest, math.dist(place, scenario.goals[goal].point))
+        for trouble in [*result.missed, *result.contacts]:
+            print(f"{name}, seed {scenario.run.seed}: {trouble}")
     simulated = sum(result.time_s for result in results)
     return [
         name,
         f"{sum(len(result.arrivals) for result in results)} of {5 * len(results)}",
         sum(len(result.contacts) for result in results),
-        min(float(result.clearance.min()) for result in results),
-        sum(result.distance_m for result in results) / simulated,
+        round(min(float(result.clearance.min()) for result in results), 3),
+        round(farthest, 3),
+        round(simulated),
+        round(sum(result.distance_m for result in results) / simulated, 2),
         round(simulated / cpu),
     ]
 
@@ -81,9 +99,9 @@ def main() -> None:
     parser.add_argument("--seeds", nargs=2, type=int, default=[0, 10], metavar=("FROM", "TO"))
     parser.add_argument("--controller", default="dwa")
     parser.add_argument("--speed", type=float, default=ROBOT.max_speed, help="m/s")
+    add_robot_option(parser)
     options = parser.parse_args()
-    arguments = range(*options.seeds), options.speed, options.controller
-    print_table(HEADER, (measure(name, *arguments) for name in options.maps))
+    print_table(HEADER, (measure(name, options) for name in options.maps))
 
 
 if __name__ == "__main__":

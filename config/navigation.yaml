@@ -226,8 +226,16 @@
     range_noise: 0.01
     # Farthest return that the planner is told of. (0 to 50 m)
     obstacle_range: 6.0
-    # How long an unseen obstacle is kept. (0.5 to 1000000 s)
+    # How long a robot at rest keeps an unseen obstacle. (0.5 to 1000000 s)
     obstacle_memory: 60.0
+    # Refine the localiser's pose by matching scans with the map.
+    match_scans: true
+    # Give up when the scans contradict the map.
+    stop_when_lost: true
+    # Uncertainty of a satellite position at which the robot stops. (0.01 to 1000 m)
+    max_position_error: 3.0
+    # Longest drive without a satellite fix. (0.5 to 3600 s)
+    fix_timeout: 30.0
     # Commands a second. (5 to 100 Hz)
     frequency: 20.0
     # Distance that counts as arrived. (0.02 to 10 m)
@@ -236,7 +244,7 @@
     yaw_tolerance: 0.1
     # How far ahead each rollout looks. (1 to 10 s)
     horizon: 3.0
-    # Delay before the motors obey a command. (0 to 1 s)
+    # Least delay to allow for when braking; more is learnt. (0 to 1 s)
     latency: 0.05
     # Longest time without progress. (0.5 to 3600 s)
     progress_timeout: 8.0
@@ -273,6 +281,8 @@
     backup_distance: 0.3
     # Turn of the spinning recovery. (-6.3 to 6.3 rad)
     spin_angle: 1.57
+    # Time to stand at each goal before the next. (0 to 3600 s)
+    goal_pause: 0.0
     # End the mission at the first missed goal.
     stop_on_failure: false
     # Energy when full (1 Wh is 3600 J); 0: no budget. (0 to 1e+12 J)

@@ -101,6 +101,10 @@ class StaleInput(ControlError):
     """A sensor, the pose or another node went silent."""
 
 
+class Lost(StaleInput):
+    """The robot cannot be where its localiser says, or no longer knows where it is."""
+
+
 class BatteryEmpty(ControlError):
     """The battery ran out on the way."""
 

@@ -1,6 +1,7 @@
 """The whole stack as one object, for a robot or simulator that has no ROS."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from spherobot_planners.arguments import finite_number, number_list, real_number
 from spherobot_planners.arrays import Floats
 from spherobot_planners.config_keys import CONFIG_KEYS, read_config_keys
 from spherobot_planners.control.loop import ControlLoop
-from spherobot_planners.control.state import STOP, RobotState, Velocity
+from spherobot_planners.control.state import STOP, RobotState
 from spherobot_planners.errors import InputError, StaleInput, TimeLimit
 from spherobot_planners.files.documents import document_of
 from spherobot_planners.formats.goals import goals_from_value
@@ -19,10 +20,12 @@ from spherobot_planners.mission.local_planning import LocalPlanning
 from spherobot_planners.mission.report import MissionRequest, Report
 from spherobot_planners.mission.settings import GoalSettings
 from spherobot_planners.perception.mover import Mover
-from spherobot_planners.perception.odometry import OdometryHistory
-from spherobot_planners.perception.scan import Scan
+from spherobot_planners.perception.satellite import SEARCH_SPEED, fix_on, margin_for
+from spherobot_planners.readings import Readings
+from spherobot_planners.tour.ordering import check_goal_count
+from spherobot_planners.world.earth import georeference_of
 from spherobot_planners.world.grid import OccupancyGrid
-from spherobot_planners.world.pose import Goal, Pose, compose, frame_between
+from spherobot_planners.world.pose import Goal, Pose, compose, transformed
 from spherobot_planners.world.terrain import Terrain
 
 
@@ -50,20 +53,19 @@ class Navigator:
         config = keys.pop("_config", None)  # the simulator has read its keys already
         given = document_of(keys, "Navigator", "")
         fields = given.fields([*CONFIG_KEYS, *GoalSettings.definitions()])
-        self._config = config or NavigationConfig(**read_config_keys(fields, bool(terrain)))
-        self._defaults = given.settings_among_others(GoalSettings())
-        self._router = self._config.make_router(world, self._defaults.seed)
-        self._control = ControlLoop(self._config.robot, self._config.controller)
-        self._control.perception.set_map(
-            world.occupancy(self._config.max_ground_slope) if isinstance(world, Terrain) else world
+        self._config = config = config or NavigationConfig(
+            **read_config_keys(fields, bool(terrain))
         )
-        planning = LocalPlanning(self._router)
-        self._mission = self._config.make_mission(planning, self._control, terrain)
-        self._deadline, self._time_limit = math.inf, math.inf
-        self._odometry = OdometryHistory()
-        self._odometry_frame: Pose | None = None
-        self._newest = (Pose(0.0, 0.0), STOP)
-        self._odometry_time = self._pose_time = -math.inf
+        self._defaults = given.settings_among_others(GoalSettings())
+        self._world, self._readings = world, Readings(config.robot, config.controller)
+        self._planning = LocalPlanning(config.make_router(world, self._defaults.seed))
+        self._control = ControlLoop(config.robot, config.controller)
+        grid = world.occupancy(config.max_ground_slope) if isinstance(world, Terrain) else world
+        self._control.perception.set_map(grid, terrain)
+        self._mission = config.make_mission(self._planning, self._control, terrain)
+        self._time, self._deadline, self._time_limit = -math.inf, math.inf, math.inf
+        self._pose: Pose | None = None
+        self._has_fix = False
         self.report: Report | None = None
         """The record of the newest mission: `order`, `arrivals`, `missed`, `events`, `route`."""
 
@@ -71,19 +73,32 @@ class Navigator:
         self, t: float, x: float, y: float, yaw: float, speed: float, yaw_rate: float
     ) -> None:
         """The robot's own reckoning at time `t`: smooth, drifting, in a frame of its own."""
-        t, x, y, yaw, speed, yaw_rate = real_numbers(
-            t=t, x=x, y=y, yaw=yaw, speed=speed, yaw_rate=yaw_rate
-        )
-        if self._odometry_time < t < math.inf and math.isfinite(x + y + yaw + speed + yaw_rate):
-            self._odometry_time, self._newest = t, (Pose(x, y, yaw), Velocity(speed, yaw_rate))
-            self._odometry.add(t, Pose(x, y, yaw), speed, yaw_rate)
+        values = real_numbers(t=t, x=x, y=y, yaw=yaw, speed=speed, yaw_rate=yaw_rate)
+        self._readings.add("odometry", *values)
 
     def set_pose(self, t: float, x: float, y: float, yaw: float) -> None:
         """A localiser's pose at time `t`, in the map frame. It may jump."""
-        t, x, y, yaw = real_numbers(t=t, x=x, y=y, yaw=yaw)
-        usable = self._pose_time < t < math.inf and math.isfinite(x + y + yaw)
-        if usable and (then := self._odometry.at(t)):
-            self._pose_time, self._odometry_frame = t, frame_between(Pose(x, y, yaw), then)
+        self._readings.add("pose", *real_numbers(t=t, x=x, y=y, yaw=yaw))
+
+    def set_fix(self, t: float, latitude: float, longitude: float, error: float) -> None:
+        """A satellite fix, in place of `set_pose`. The world must say where on Earth it lies.
+
+        Args:
+            latitude, longitude: In degrees; NaN while the receiver has no fix.
+            error: One standard deviation along each axis, in metres.
+        """
+        t, *degrees, error = real_numbers(t=t, latitude=latitude, longitude=longitude, error=error)
+        georeference_of(self._world, "a fix is given")
+        if error < 0:
+            raise InputError(f"error must not be negative, but is {error:g}")
+        place = fix_on(self._world, degrees[0], degrees[1], error)
+        if not (self._has_fix or isinstance(place, str)):
+            self._allow_for_fixes(error)
+        self._readings.add_fix(t, place, max(error, 0.01))
+
+    def set_tilt(self, t: float, roll: float, pitch: float) -> None:
+        """The lidar's tilt at time `t`; pitch > 0 is nose down. Once given, it must keep coming."""
+        self._readings.add("tilt", *real_numbers(t=t, roll=roll, pitch=pitch))
 
     def set_charge(self, t: float, joules: float) -> None:
         """What the battery holds. Needed only with a `battery` budget."""
@@ -98,43 +113,43 @@ class Navigator:
         angle_increment: float,
         range_min: float,
         range_max: float,
+        time_increment: float = 0.0,
     ) -> None:
-        """A lidar scan taken at time `t`, with the fields of ROS's LaserScan."""
-        t, angle_min, angle_increment, range_min, range_max = real_numbers(
-            t=t,
-            angle_min=angle_min,
-            angle_increment=angle_increment,
-            range_min=range_min,
-            range_max=range_max,
-        )
-        ranges, then = number_list("ranges", ranges), self._odometry.at(t)
-        if then and self._odometry_frame:
-            scan = Scan.from_laser(
-                t,
-                compose(self._odometry_frame, then),
-                ranges,
-                angle_min=angle_min,
-                angle_increment=angle_increment,
-                range_min=range_min,
-                range_max=range_max,
-            )
-            self._control.perception.observe(scan)
-            self._router.obstacles = self.obstacles
+        """A lidar scan whose first beam was taken at time `t`, with the fields of ROS's LaserScan.
+
+        A range of infinity or `range_max` means that nothing is there; NaN and 0 say nothing.
+        """
+        geometry = {
+            "angle_min": angle_min,
+            "angle_increment": angle_increment,
+            "range_min": range_min,
+            "range_max": range_max,
+            "time_increment": time_increment,
+        }
+        t, *values = real_numbers(t=t, **geometry)
+        if range_max <= max(range_min, 0):
+            raise InputError(f"range_max must be above range_min and 0, but is {range_max:g}")
+        geometry = dict(zip(geometry, values, strict=True))
+        self._readings.add_scan(t, number_list("ranges", ranges), geometry)
 
     def start(self, t: float, goals: Any, **keys: Any) -> None:
         """Begin a mission, in place of any that is running.
 
         Args:
-            goals: `[x, y]` or `[x, y, yaw]` for each goal, or the name of a goal file.
+            goals: `[x, y]`, `[x, y, yaw]` or `{"lat": ..., "lon": ...}` each; or a goal file.
             **keys: `order` (`"best"` or `"given"`), `return_to_start`, `time_limit` and `seed`.
         """
         t = finite_number("t", t)
         settings: Any = document_of(keys, "start", "").settings(self._defaults)
         if not (isinstance(goals, list) and goals and all(type(goal) is Goal for goal in goals)):
-            goals = goals_from_value(document_of(goals, "start", "goals"))
+            goals = goals_from_value(document_of(goals, "start", "goals"), self._world)
+        if settings.order == "best" or self._config.battery.capacity:
+            check_goal_count(len(goals), "start: goals", "split them, or keep their order")
         request = MissionRequest(
             goals, settings.order, return_to_start=settings.return_to_start, seed=settings.seed
         )
+        if t < self._time:
+            self.step(t)  # the clock has been set back, which must end only the old mission
         self._deadline, self._time_limit = t + settings.time_limit, settings.time_limit
         self.report = self._mission.begin(t, request)
 
@@ -146,16 +161,50 @@ class Navigator:
         """The speed and yaw rate to drive at now. Call it `frequency` times a second."""
         (t,) = real_numbers(t=t)
         if not math.isfinite(t):
-            self._mission.abort(self._deadline, StaleInput(f"the time is {t}"))
+            self._mission.abort(self._time, StaleInput(f"the time is {t}"))
             return STOP
         if t >= self._deadline:
             self._mission.abort(t, TimeLimit(f"the time limit of {self._time_limit:g} s ran out"))
-        state = None
-        if self._odometry_frame:
-            pose, velocity = compose(self._odometry_frame, self._newest[0]), self._newest[1]
-            state = RobotState(pose, velocity, self._pose_time, self._odometry_time)
-        self._mission.step(t, state.pose if state else None)
-        return self._control.step(t, state)
+        if t < self._time:
+            self._readings.forget()
+        self._time, state = t, self._perceive(t)
+        trouble, patience = self._readings.fault(t), 0.0
+        if satellites := self._readings.satellites:
+            self._control.speed_limit = math.inf if satellites.has_heading else SEARCH_SPEED
+            if not trouble and (trouble := satellites.trouble(t)):
+                patience = self._config.controller.fix_timeout
+        self._mission.step(t, self._pose, trouble, patience)
+        return self._control.step(t, state, trouble, patience)
+
+    def _perceive(self, t: float) -> RobotState | None:
+        state, perception = self._readings.state(t), self._control.perception
+        if state is None:
+            self._pose = None
+            return None
+        perception.locate(state.frame, state.pose)
+        for scan in self._readings.scans(t):
+            perception.observe(scan)
+            self._planning.router.obstacles = perception.obstacles
+        self._pose = compose(perception.localization.frame, state.pose)
+        return state
+
+    def _allow_for_fixes(self, error: float) -> None:
+        """Fixes are metres off: too far to match scans with a map, or to pass a cliff closely."""
+        self._has_fix, config = True, self._config
+        self._control.perception.localization.set_walls(None)
+        options = {"safety_margin": margin_for(error), **config.planner_options}
+        config = replace(config, planner_options=options)
+        self._planning.router = config.make_router(self._world, self._defaults.seed)
+
+    @property
+    def pose(self) -> Pose | None:
+        """Where the robot took itself to be at the last step: `x`, `y` and `yaw` on the map."""
+        return self._pose
+
+    @property
+    def diagnostics(self) -> dict[str, float]:
+        """What has been learnt of the robot: delay and lag in seconds, pose error in metres."""
+        return self._control.diagnostics
 
     @property
     def status(self) -> str:
@@ -165,7 +214,8 @@ class Navigator:
     @property
     def reason(self) -> str:
         """Why the robot stands although it has a mission, or why that did not succeed."""
-        return self._control.waiting_for or str((self.report and self.report.error) or "")
+        waiting_for = self._control.waiting_for or self._mission.waiting_for
+        return waiting_for or str((self.report and self.report.error) or "")
 
     @property
     def obstacles(self) -> Floats:
@@ -180,5 +230,6 @@ class Navigator:
     @property
     def returns(self) -> Floats:
         """Points of the last scan's returns."""
-        scan = self._control.perception.scan
-        return scan.points if scan else np.empty((0, 2))
+        perception = self._control.perception
+        points = perception.scan.points if perception.scan else np.empty((0, 2))
+        return transformed(perception.localization.frame, points)

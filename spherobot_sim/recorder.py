@@ -24,9 +24,11 @@ class Recorder:
         navigator: Navigator,
         report: Report,
         battery: SimulatedBattery | None = None,
+        keeps_all: bool = True,
     ) -> None:
         self._robot, self._navigator, self._report = robot, navigator, report
-        self._battery = battery
+        self._battery, self._keeps_all = battery, keeps_all
+        self._attitudes: list[tuple[float, float]] = []
         self._used: list[float] = []
         self._states: list[tuple[float, ...]] = []
         self._plans: list[TimedPath] = []
@@ -38,6 +40,12 @@ class Recorder:
         self._states.append((time, *robot.pose, *robot.velocity, robot.clearance))
         if self._battery:
             self._used.append(self._battery.used)
+        if robot.attitude:
+            self._attitudes.append(robot.attitude)
+        if not self._keeps_all:
+            self._states = [(*self._states[-1][:-1], min(state[-1] for state in self._states))]
+            del self._used[:-1], self._attitudes[:-1]
+            return
         if route is not None and not (self._plans and self._plans[-1].points is route):
             self._plans.append(TimedPath(time, route))
         if time - self._frame_time > self._frame_period - 1e-6:
@@ -81,6 +89,7 @@ class Recorder:
             tracks=_unless_empty(tracks),
             sensed=_unless_empty(changes),
             energy=energy if self._battery else None,
+            attitude=np.array(self._attitudes) if self._attitudes else None,
         )
 
 

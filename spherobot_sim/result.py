@@ -73,3 +73,5 @@ class RunResult:
     """Sensed static obstacles; each entry holds until the next."""
     energy: EnergyUse | None = None
     """Only where there is a terrain, a battery budget or a planner that weighs energy."""
+    attitude: Floats | None = None
+    """The true roll and pitch at every control step, for a body that can tilt."""

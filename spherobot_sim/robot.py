@@ -34,6 +34,8 @@ class SimulatedRobot(ABC):
         """The robot's own estimate of `attitude`."""
         self.contacts: list[Contact] = []
         self.angle_increment = math.tau / lidar.beams
+        self.scan_duration = 0.0
+        """Seconds from a scan's first beam to its end, which is now."""
         self._against_wall = False
         self._touching: dict[int, int] = {}
         self._wall_gap, self._walker_gap = self._gap_to_walls(start), CLEARANCE_LIMIT

@@ -14,7 +14,7 @@ from spherobot_sim.recorder import Recorder
 from spherobot_sim.result import RunResult
 from spherobot_sim.robot import RANGE_MIN, SimulatedRobot
 from spherobot_sim.scenario import Scenario
-from spherobot_sim.world import TrueWorld
+from spherobot_sim.sensors import SimulatedSensors
 
 Progress = Callable[[float, int], None]
 """Told the simulated time and the number of goals dealt with."""
@@ -25,13 +25,14 @@ class Simulation:
 
     def __init__(self, scenario: Scenario) -> None:
         self.robot = make_robot(scenario)
+        self._sensors = SimulatedSensors(scenario, self.robot)
         world = scenario.terrain or scenario.map
         self.navigator = Navigator(world, seed=scenario.run.seed, _config=scenario)
         has_battery = scenario.reckons_energy(scenario.terrain)
         self.battery = SimulatedBattery(scenario, self.robot) if has_battery else None
         self.command = STOP
         self._period = 1 / scenario.controller.frequency
-        self._steps = self._scans = 0
+        self._steps = 0
 
     @property
     def time(self) -> float:
@@ -39,17 +40,23 @@ class Simulation:
 
     def decide(self) -> None:
         robot, navigator, time = self.robot, self.navigator, self.time
-        navigator.set_odometry(time, *robot.pose, *robot.velocity)
-        navigator.set_pose(time, *robot.pose)
-        if time * robot.lidar.rate >= self._scans - 1e-6:
-            self._scans = math.floor(time * robot.lidar.rate + 1e-6) + 1
+        readings = self._sensors.read(time)
+        navigator.set_odometry(time, *readings.odometry, *readings.velocity)
+        if readings.pose:
+            navigator.set_pose(time, *readings.pose)
+        if readings.fix:
+            navigator.set_fix(time, *readings.fix)
+        if robot.tilt:
+            navigator.set_tilt(time, *robot.tilt)
+        for taken, ranges in readings.scans:
             navigator.add_scan(
-                time,
-                robot.scan(),
+                taken,
+                ranges,
                 angle_min=-math.pi,
                 angle_increment=robot.angle_increment,
                 range_min=RANGE_MIN,
                 range_max=robot.lidar.range_max,
+                time_increment=robot.scan_duration / robot.lidar.beams,
             )
         if self.battery:
             navigator.set_charge(time, self.battery.charge)
@@ -63,12 +70,23 @@ class Simulation:
 
 
 def make_robot(scenario: Scenario) -> SimulatedRobot:
-    world = TrueWorld(scenario.world or scenario.map, scenario.movers)
-    return PlanarRobot(world, scenario.robot, scenario.lidar, scenario.start, scenario.run.seed)
+    if scenario.run.simulator == "mujoco":
+        from spherobot_sim.physics.robot import PhysicalRobot
+
+        return PhysicalRobot(scenario)
+    seed, flaws = scenario.run.seed, scenario.imperfections
+    return PlanarRobot(
+        scenario.true_world(), scenario.robot, scenario.lidar, scenario.start, seed, flaws
+    )
 
 
-def run_scenario(scenario: Scenario, progress: Progress | None = None) -> RunResult:
-    """Raises a PlanningError if the start is off the map or inside an obstacle."""
+def run_scenario(
+    scenario: Scenario, progress: Progress | None = None, record: bool = True
+) -> RunResult:
+    """Raises a PlanningError if the start is off the map or inside an obstacle.
+
+    Without `record` memory stays flat: the result has the last step, and the least clearance.
+    """
     check_start(scenario, scenario.start.point)
     simulation, run = Simulation(scenario), scenario.run
     navigator, robot = simulation.navigator, simulation.robot
@@ -76,7 +94,7 @@ def run_scenario(scenario: Scenario, progress: Progress | None = None) -> RunRes
     navigator.start(0.0, scenario.goals, **keys)
     report = navigator.report
     assert report is not None
-    recorder = Recorder(robot, navigator, report, simulation.battery)
+    recorder = Recorder(robot, navigator, report, simulation.battery, record)
     while True:
         simulation.decide()
         recorder.record(simulation.time)
@@ -95,7 +113,7 @@ def check_start(scenario: Scenario, start: Point) -> None:
     place = "the start ({:.10g}, {:.10g})".format(*start)
     if not scenario.map.contains([start]).all():
         raise StartOutsideMap(f"{place} is outside the map")
-    distance = TrueWorld(scenario.world or scenario.map).wall_distance(start, 2 * radius)
+    distance = scenario.true_world().wall_distance(start, 2 * radius)
     if distance < radius:
         where = (
             f"{distance:.2f} m from an obstacle" if distance else "in an obstacle or unknown cell"

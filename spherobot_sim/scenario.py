@@ -4,27 +4,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from spherobot_planners.mission.assembly import NavigationConfig
-from spherobot_planners.mission.settings import GoalSettings
-from spherobot_planners.settings import Settings, setting
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.pose import Goal, Pose
 from spherobot_planners.world.terrain import Terrain
 from spherobot_sim.movers import Movers
-
-
-@dataclass(frozen=True)
-class RunSettings(GoalSettings):
-    """The scenario's plain top-level keys."""
-
-    true_drain: float = setting(1.0, "Energy really used, over the model's figure.", "", 0.1, 10.0)
-
-
-@dataclass(frozen=True)
-class SimulatedLidarSettings(Settings):
-    beams: int = setting(360, "Beams in one scan.", "", 8, 10000)
-    range_max: float = setting(12.0, "Farthest return.", "m", 0.5, 100.0)
-    noise: float = setting(0.01, "Standard deviation of a range.", "m", 0.0, 0.2)
-    rate: float = setting(10.0, "Scans a second.", "Hz", 2.0, 100.0)
+from spherobot_sim.physics.settings import PhysicsSettings
+from spherobot_sim.settings import (
+    Imperfections,
+    ReceiverSettings,
+    RunSettings,
+    SimulatedLidarSettings,
+)
+from spherobot_sim.world import TrueWorld
 
 
 @dataclass(frozen=True)
@@ -38,8 +29,17 @@ class Scenario(NavigationConfig):
     movers: Movers | None = None
     name: str = "scenario"
     lidar: SimulatedLidarSettings = field(default_factory=SimulatedLidarSettings)
+    imperfections: Imperfections = field(default_factory=Imperfections)
+    gnss: ReceiverSettings | None = None
+    """With a satellite receiver, the robot has no other localiser."""
+    physics: PhysicsSettings = field(default_factory=PhysicsSettings)
     run: RunSettings = field(default_factory=RunSettings)
     terrain: Terrain | None = None
     """With one, `map` and `world` come from `ground.terrain_fields`."""
     files: dict[str, Path] = field(default_factory=dict)
     """Where `terrain`, `map` and `world` were read from."""
+
+    def true_world(self) -> TrueWorld:
+        world = TrueWorld(self.world or self.map, self.movers, self.imperfections.legs)
+        world.make_room(self.start.point, self.robot.radius)
+        return world

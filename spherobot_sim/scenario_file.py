@@ -1,6 +1,5 @@
 """The scenario file. Its settings keys come from the settings classes, not from a list here."""
 
-import dataclasses
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +15,17 @@ from spherobot_planners.formats.ros_map import load_map
 from spherobot_planners.formats.terrain import is_terrain_file, load_terrain
 from spherobot_planners.mission.assembly import NavigationConfig
 from spherobot_planners.tour.ordering import check_goal_count
+from spherobot_planners.world.earth import georeference_of
 from spherobot_planners.world.grid import MapSettings
 from spherobot_planners.world.pose import Pose
 from spherobot_sim.ground import terrain_fields
 from spherobot_sim.movers_file import load_movers
+from spherobot_sim.physics.settings import PhysicsSettings
 from spherobot_sim.scenario import RunSettings, Scenario, SimulatedLidarSettings
+from spherobot_sim.settings import NAMED_IMPERFECTIONS, Imperfections, ReceiverSettings
 
-_GROUND_KEYS = ("terrain", "map", "world", *MapSettings.definitions())
-_OTHER_KEYS = ("name", "start", "goals", "movers", "lidar")
+_GROUND_KEYS = ("terrain", "map", "world", "datum", *MapSettings.definitions())
+_OTHER_KEYS = ("name", "start", "goals", "movers", "lidar", "imperfections", "gnss", "physics")
 
 
 def load_scenario(path: FilePath) -> Scenario:
@@ -40,10 +42,26 @@ def load_scenario(path: FilePath) -> Scenario:
     config = NavigationConfig(**parts)
     if "lidar" in fields:
         parts["lidar"] = fields["lidar"].settings(SimulatedLidarSettings())
+    if flaws := fields.get("imperfections"):
+        parts["imperfections"] = (
+            flaws.settings(Imperfections())
+            if flaws.is_mapping
+            else NAMED_IMPERFECTIONS[flaws.choice(NAMED_IMPERFECTIONS)]
+        )
+    if "physics" in fields:
+        parts["physics"] = fields["physics"].settings(PhysicsSettings())
+    if "gnss" in fields:
+        parts["gnss"] = fields["gnss"].settings(ReceiverSettings())
     if "movers" in fields:
         parts["movers"] = load_movers(fields["movers"].path())
-    start = place_from_value(fields["start"])
-    goals, run = goals_from_value(fields["goals"]), root.settings_among_others(RunSettings())
+    run = root.settings_among_others(RunSettings())
+    parts |= _ground(fields, root.settings_among_others(MapSettings()), config.max_ground_slope)
+    known_world = parts.get("terrain") or parts["map"]
+    start = place_from_value(fields["start"], known_world)
+    goals = goals_from_value(fields["goals"], known_world)
+    if "gnss" in fields:
+        with fields["gnss"].blamed():
+            georeference_of(known_world, "gnss gives places")
     movers = parts.get("movers")
     if movers and not ((movers.appeared <= run.time_limit) & (movers.vanished >= 0)).any():
         warn(f"{fields['movers'].where} are never present: their t counts seconds from the start")
@@ -56,15 +74,15 @@ def load_scenario(path: FilePath) -> Scenario:
         goals=goals,
         run=run,
         **parts,
-        **_ground(fields, root.settings_among_others(MapSettings()), config.max_ground_slope),
     )
 
 
 def _ground(
     fields: dict[str, DocumentValue], settings: MapSettings, max_slope: float
 ) -> dict[str, Any]:
-    """What the robot drives on. It is read last, so that a typing slip is reported at once."""
-    options = dataclasses.asdict(settings)
+    """What the robot drives on. It is read late, so that a slip in a setting is told at once."""
+    datum = fields["datum"].numbers((2, 3), "[latitude, longitude]") if "datum" in fields else None
+    options: dict[str, Any] = settings.values() | {"datum": None if "terrain" in fields else datum}
     files = {key: fields[key].path() for key in ("terrain", "map", "world") if key in fields}
     if "terrain" not in files and is_terrain_file(files["map"]):
         raise fields["map"].error("names a terrain; write it as `terrain`")
@@ -72,5 +90,7 @@ def _ground(
         key: load_map(file, **options) for key, file in files.items() if key != "terrain"
     }
     if "terrain" in files:
-        maps = terrain_fields(load_terrain(files["terrain"]), max_slope=max_slope, **maps)
+        maps = terrain_fields(
+            load_terrain(files["terrain"], datum=datum), max_slope=max_slope, **maps
+        )
     return {"files": files, **maps}

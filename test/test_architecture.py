@@ -15,7 +15,7 @@ LAYERS = [
     ["spherobot_planners.search", "spherobot_planners.control"],
     ["spherobot_planners.tour"],
     ["spherobot_planners.mission"],
-    ["spherobot_planners.config_keys"],
+    ["spherobot_planners.config_keys", "spherobot_planners.readings"],
     ["spherobot_planners.navigator", "spherobot_planners.nodes"],
     ["spherobot_hw"],
     ["spherobot_sim"],

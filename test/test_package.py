@@ -24,6 +24,7 @@ def test_the_manifest_names_every_import():
     files = [*ROOT.glob("spherobot_*/**/*.py"), *ROOT.glob("launch/*.py")]
     imported = {name for file in files for name in imported_packages(file)}
     foreign = {name for name in imported - sys.stdlib_module_names if "spherobot" not in name}
+    foreign.remove("mujoco")  # the extra `physics`, which no robot needs
     assert {"numpy", "rclpy"} <= foreign
     assert not {n for n in foreign if not {n, f"python3-{n}", ROSDEP_KEYS.get(n)} & declared}
 

@@ -11,7 +11,9 @@ from spherobot_planners.search.planner import PlannerSettings
 from spherobot_planners.search.registry import PLANNERS
 from spherobot_planners.tour.budget import BudgetSettings
 from spherobot_planners.world.grid import MapSettings
+from spherobot_sim.physics.settings import PhysicsSettings
 from spherobot_sim.scenario import RunSettings, SimulatedLidarSettings
+from spherobot_sim.settings import ORDINARY, Imperfections, ReceiverSettings
 
 PAGE = Path(__file__).parent.parent / "docs" / "settings.md"
 EXTENDS = {"regional": "ant_colony"}
@@ -48,19 +50,23 @@ def section(heading, definitions, note=""):
     return "\n".join([f"## {heading}", "", *([note, ""] if note else []), *table, ""])
 
 
-def page():
-    pendulum = ", ".join(
-        f"`{name}` {shown(getattr(PROFILES['pendulum'], name))}"
-        for name, definition in RobotProfile.definitions().items()
-        if getattr(PROFILES["pendulum"], name) != definition.default
+def changes(settings):
+    return ", ".join(
+        f"`{name}` {shown(getattr(settings, name))}"
+        for name, definition in settings.definitions().items()
+        if getattr(settings, name) != definition.default
     )
+
+
+def page():
     common = PlannerSettings.definitions()
     sections = [
         section("Top level", RunSettings.definitions() | MapSettings.definitions()),
         section(
             "`robot`",
             RobotProfile.definitions(),
-            f"The defaults are the `wheeled` profile. `pendulum` has {pendulum}.",
+            f"The defaults are the `wheeled` profile. "
+            f"`pendulum` has {changes(PROFILES['pendulum'])}.",
         ),
         section("`controller`", ControllerSettings.definitions()),
         section(
@@ -75,6 +81,13 @@ def page():
         ),
         section("`mission`", MissionSettings.definitions()),
         section("`lidar`", SimulatedLidarSettings.definitions()),
+        section(
+            "`imperfections`",
+            Imperfections.definitions(),
+            f"`imperfections: ordinary` stands for {changes(ORDINARY)}.",
+        ),
+        section("`gnss`", ReceiverSettings.definitions()),
+        section("`physics`", PhysicsSettings.definitions()),
         section("`battery`", BudgetSettings.definitions()),
         section(
             "`planner`: every planner",

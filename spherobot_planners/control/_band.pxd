@@ -2,7 +2,7 @@ cdef class ElasticBand:
     cdef readonly double[:, ::1] points
     cdef readonly double[::1] limits
     cdef int count, here, tightest
-    cdef double radius, spacing, beyond, tightest_gap
+    cdef double radius, per_room, spacing, beyond, tightest_gap
     cdef readonly double blocked_at
 
 

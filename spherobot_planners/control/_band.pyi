@@ -1,18 +1,11 @@
 from spherobot_planners.arrays import Floats
-from spherobot_planners.perception._field import ObstacleField
-from spherobot_planners.robot.profile import RobotProfile
+from spherobot_planners.control.context import ControlContext
 
 class ElasticBand:
     points: Floats
     limits: Floats
     blocked_at: float
     def __init__(
-        self,
-        stations: Floats,
-        spacing: float,
-        here: int,
-        beyond: float,
-        field: ObstacleField,
-        robot: RobotProfile,
+        self, stations: Floats, spacing: float, here: int, beyond: float, now: ControlContext
     ) -> None: ...
     def impasse(self) -> tuple[float, float] | None: ...

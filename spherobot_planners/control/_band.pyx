@@ -22,14 +22,14 @@ cdef class ElasticBand:
     first one ahead where the body does not fit.
     """
 
-    def __init__(
-        self, stations, double spacing, int here, double beyond, ObstacleField field, robot
-    ):
+    def __init__(self, stations, double spacing, int here, double beyond, now):
+        cdef ObstacleField field = now.field
+        robot, self.per_room = now.robot, 1 / now.room
         self.points = np.array(stations, dtype=np.float64, order="C")
         self.count, self.radius = len(stations), robot.radius
         self.limits = np.empty(self.count)
         self.spacing, self.here, self.beyond = spacing, here, beyond
-        cdef double speed = robot.max_speed, yaw_rate = robot.max_yaw_rate
+        cdef double speed = now.max_speed, yaw_rate = robot.max_yaw_rate
         cdef double accel = robot.max_accel, yaw_accel = robot.max_yaw_accel
         with nogil:
             ease(self, field)
@@ -47,6 +47,7 @@ cdef void ease(ElasticBand band, ObstacleField field) noexcept nogil:
     """An elastic band. It centres the band in gaps that the map's cells placed only roughly."""
     cdef int _, i, last = band.count - 1
     cdef double x, y, gap, across_x, across_y, length, slope, push
+    cdef double comfortable = min(COMFORTABLE_GAP / band.per_room, field.reach - PROBE)
     for _ in range(EASING_PASSES):
         for i in range(1, last):
             x, y = band.points[i, 0], band.points[i, 1]
@@ -54,14 +55,14 @@ cdef void ease(ElasticBand band, ObstacleField field) noexcept nogil:
             across_x = band.points[i - 1, 1] - band.points[i + 1, 1]
             across_y = band.points[i + 1, 0] - band.points[i - 1, 0]
             length = sqrt(across_x * across_x + across_y * across_y)
-            if gap < COMFORTABLE_GAP and length > 1e-6:
+            if gap < comfortable and length > 1e-6:
                 across_x /= length
                 across_y /= length
                 slope = (
                     field.gap(x + PROBE * across_x, y + PROBE * across_y)
                     - field.gap(x - PROBE * across_x, y - PROBE * across_y)
                 ) / (2 * PROBE)
-                push = 0.3 * slope * min(COMFORTABLE_GAP - gap, 0.05)
+                push = 0.3 * slope * min(comfortable - gap, 0.05)
                 push *= min(1.0, (last - i) * band.spacing / 0.4)  # the end stays where it is
                 x += push * across_x
                 y += push * across_y
@@ -100,7 +101,7 @@ cdef void set_limits(
             if i > band.here:
                 band.blocked_at = i * band.spacing
         elif gap < field.reach:
-            limit = min(limit, speed_for_gap(gap))
+            limit = min(limit, speed_for_gap(gap * band.per_room))
         bend = curvature(band, i) + 1e-9
         limit = min(limit, max(SLOWEST, min(0.7 * yaw_rate / bend, sqrt(0.25 * yaw_accel / bend))))
         band.limits[i] = limit

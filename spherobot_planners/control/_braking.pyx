@@ -1,48 +1,64 @@
 # distutils: language = c++
 """Whether a command leaves the robot able to stop."""
 
-from libc.math cimport cos, fabs, sin, sqrt
+from libc.math cimport fabs, sqrt
 from libcpp.vector cimport vector
 
 from spherobot_planners.perception._field cimport ObstacleField
 from spherobot_planners.control._motion cimport (
-    Body, Limits, Track, accelerate, advance, arc_of, limits_of, tracks_of
+    Body, Lag, Limits, Track, accelerate, advance, arc_of, body_of, lag_of, limits_of, towards,
+    tracks_of, trail,
 )
 
 cdef double STRIDE = 0.015
+cdef double AT_REST = 0.01
 cdef double MOVER_GAP = 0.03
 
 
-def can_stop(pose, command, robot, double delay, ObstacleField field, double least_gap, movers):
-    """Hold `command` for `delay`, then brake: true if the gap never falls below `least_gap` and
-    the robot never drives into a mover, whether that goes on or stops dead.
+def can_stop(now, command):
+    """Hold `command` for the context's delay, then brake: true if the gap never falls below the
+    least, and the robot never drives into a mover, whether that goes on or stops dead.
     """
-    cdef Body body = Body(pose[0], pose[1], cos(pose[2]), sin(pose[2]), command[0], command[1])
-    cdef Limits limits = limits_of(robot)
+    cdef Body body = body_of(now, command)
+    cdef Limits limits = limits_of(now)
     limits.min_speed = 0  # with its motors off, it still rolls out
-    cdef double radius = robot.radius, dt, time = 0
-    cdef vector[Track] tracks = tracks_of(movers)
+    cdef ObstacleField field = now.field
+    cdef vector[Track] tracks = tracks_of(now.movers)
+    cdef double radius = now.robot.radius, delay = now.delay, least_gap = now.least_gap
+    cdef double speed_lag = now.lags[0], yaw_lag = now.lags[1], dt, speed, yaw_rate, time = 0
+    cdef Lag lag
     cdef bint safe = True
     with nogil:
-        while safe and body.speed != 0:
-            dt = min(0.02, STRIDE / fabs(body.speed))
-            advance(&body, arc_of(body.speed, body.yaw_rate, dt))
+        while safe and (body.speed != 0 or fabs(body.extra_speed) > AT_REST):
+            dt = min(0.02, STRIDE / max(fabs(body.speed), fabs(body.speed + body.extra_speed)))
+            lag = lag_of(speed_lag, dt)
+            speed = trail(&lag, &body.extra_speed, body.speed, body.speed)
+            lag = lag_of(yaw_lag, dt)
+            yaw_rate = trail(&lag, &body.extra_yaw_rate, body.yaw_rate, body.yaw_rate)
+            if limits.turning_radius > 0 and yaw_lag:
+                yaw_rate = towards(0, yaw_rate, fabs(speed) / limits.turning_radius)
+            advance(&body, arc_of(speed, yaw_rate, dt))
             time += dt
             safe = field.gap(body.x, body.y) >= least_gap and not (
-                rams(&body, radius, tracks, time) or rams(&body, radius, tracks, 0)
+                rams(&body, speed, radius, tracks, time) or rams(&body, speed, radius, tracks, 0)
             )
             if time > delay:
+                speed, yaw_rate = body.speed, body.yaw_rate
                 accelerate(&body, &limits, 0, 0, dt)
+                body.extra_speed += speed - body.speed if speed_lag else 0.0
+                body.extra_yaw_rate += yaw_rate - body.yaw_rate if yaw_lag else 0.0
     return safe
 
 
-cdef bint rams(const Body* body, double radius, vector[Track]& tracks, double time) noexcept nogil:
+cdef bint rams(
+    const Body* body, double speed, double radius, vector[Track]& tracks, double time
+) noexcept nogil:
     cdef Track track
     cdef double dx, dy, distance
     for track in tracks:
         dx, dy = track.x + track.vx * time - body.x, track.y + track.vy * time - body.y
         distance = sqrt(dx * dx + dy * dy)
         if distance < radius + track.radius + MOVER_GAP + track.sigma + track.sigma_rate * time:
-            if body.speed * (dx * body.cos + dy * body.sin) > 0.02 * distance:
+            if speed * (dx * body.cos + dy * body.sin) > 0.02 * distance:
                 return True
     return False

@@ -1,13 +1,18 @@
 """How a robot moves under its limits, shared by the rollouts and the braking check."""
 
-from libc.math cimport copysign, fabs
+from libc.math cimport copysign, cos, exp, fabs, sin
 from libcpp.vector cimport vector
 
 cdef struct Limits:
     double max_speed, min_speed, max_yaw_rate, min_yaw_rate, max_accel, max_yaw_accel, turning_radius
 
 cdef struct Body:
-    double x, y, cos, sin, speed, yaw_rate
+    double x, y, cos, sin
+    double speed, yaw_rate  # as commanded
+    double extra_speed, extra_yaw_rate  # what the body really has beyond that, as it lags
+
+cdef struct Lag:  # of one rate, over a step of one length
+    double seconds, steps, kept, missed
 
 cdef struct Track:  # a Mover
     double x, y, vx, vy, radius, sigma, sigma_rate
@@ -16,11 +21,33 @@ cdef struct Arc:
     double ahead, left, cos, sin  # one step's move and turn, in the body's frame
 
 
-cdef inline Limits limits_of(robot):
+cdef inline Limits limits_of(now):
+    robot = now.robot
     return Limits(
-        robot.max_speed, robot.min_speed, robot.max_yaw_rate, robot.min_yaw_rate,
+        now.max_speed, robot.min_speed, robot.max_yaw_rate, robot.min_yaw_rate,
         robot.max_accel, robot.max_yaw_accel, robot.turning_radius,
     )
+
+
+cdef inline Body body_of(now, command):
+    """The body as it will be, at the moment when it is given `command`."""
+    (x, y, yaw), (speed, yaw_rate), lags = now.body_pose, now.body_velocity, now.lags
+    return Body(
+        x, y, cos(yaw), sin(yaw), command[0], command[1],
+        speed - command[0] if lags[0] else 0.0, yaw_rate - command[1] if lags[1] else 0.0,
+    )
+
+
+cdef inline Lag lag_of(double seconds, double dt) noexcept nogil:
+    cdef double kept = exp(-dt / seconds) if seconds else 0.0
+    return Lag(seconds, seconds / dt, kept, seconds / dt * (1 - kept))
+
+
+cdef inline double trail(const Lag* lag, double* extra, double before, double after) noexcept nogil:
+    """The mean true rate over a step in which the command ramps. Brings `extra` up to date."""
+    cdef double change = extra[0] * (lag.kept - 1) - (after - before) * lag.missed
+    extra[0] += change
+    return (before + after) / 2 - lag.steps * (after - before + change)
 
 
 cdef inline double towards(double value, double target, double step) noexcept nogil:
@@ -51,15 +78,15 @@ cdef inline Arc arc_of(double speed, double yaw_rate, double dt) noexcept nogil:
     cdef double quarter = 0.25 * yaw_rate * dt
     cdef double tangent = quarter * (1 + quarter * quarter * (1.0 / 3))
     cdef double scale = 1 / (1 + tangent * tangent)
-    cdef double cos = (1 - tangent * tangent) * scale, sin = 2 * tangent * scale
-    return Arc(speed * dt * cos, speed * dt * sin, cos * cos - sin * sin, 2 * cos * sin)
+    cdef double c = (1 - tangent * tangent) * scale, s = 2 * tangent * scale
+    return Arc(speed * dt * c, speed * dt * s, c * c - s * s, 2 * c * s)
 
 
 cdef inline void advance(Body* body, Arc arc) noexcept nogil:
-    cdef double cos = body.cos, sin = body.sin
-    body.x += cos * arc.ahead - sin * arc.left
-    body.y += sin * arc.ahead + cos * arc.left
-    body.cos, body.sin = cos * arc.cos - sin * arc.sin, sin * arc.cos + cos * arc.sin
+    cdef double c = body.cos, s = body.sin
+    body.x += c * arc.ahead - s * arc.left
+    body.y += s * arc.ahead + c * arc.left
+    body.cos, body.sin = c * arc.cos - s * arc.sin, s * arc.cos + c * arc.sin
 
 
 cdef inline vector[Track] tracks_of(movers):

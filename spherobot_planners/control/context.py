@@ -15,13 +15,29 @@ from spherobot_planners.world.pose import Pose
 
 @dataclass(frozen=True)
 class ControlContext:
+    """All in the map frame, and as it will be when this step's command takes effect."""
+
     time: float
     period: float
     latency: float
+    """Seconds by which the robot may obey later than has been allowed for."""
     robot: RobotProfile
+    max_speed: float
+    """The profile's, or less in a speed zone or while the robot's response is not known."""
     pose: Pose
+    """Where the commands so far will bring the robot. This pose answers a command at once."""
+    odometry_pose: Pose
+    """The same in the odometry frame, which never jumps."""
     velocity: Velocity
-    """The centre of the dynamic window."""
+    """The last command, which is the centre of the dynamic window."""
+    body_pose: Pose
+    body_velocity: Velocity
+    """The body trails behind `pose` and `velocity` by `lags`, of speed and of yaw rate."""
+    lags: tuple[float, float]
+    is_coasting: bool
+    """Whether the body has yet to do what it has been told."""
+    room: float
+    """How many times an ideal robot's gap to walls this one needs at the same speed."""
     field: ObstacleField
     span: float
     """How far from the robot `field` holds."""
@@ -32,12 +48,17 @@ class ControlContext:
     @cached_property
     def least_gap(self) -> float:
         """A robot that is already too near an obstacle may move, but no nearer."""
-        return min(LEAST_GAP, self.field.gap_at(self.pose.x, self.pose.y) - 1e-9)
+        return min(LEAST_GAP, self.field.gap_at(*self.body_pose.point) - 1e-9)
 
     @property
     def delay(self) -> float:
         """Seconds until the command after this one takes effect."""
         return self.period + self.latency
+
+    @property
+    def max_reverse_speed(self) -> float:
+        is_limited = self.max_speed < self.robot.max_speed
+        return min(self.robot.max_reverse_speed, self.max_speed if is_limited else math.inf)
 
     def stopping_distance(self, velocity: Velocity) -> float:
         speed = abs(velocity.speed)
@@ -47,9 +68,7 @@ class ControlContext:
         """Whether the robot could obey `command` and still stop, within what it can see."""
         if command.speed and self.stopping_distance(command) > self.sight - self.robot.radius:
             return False
-        return can_stop(
-            self.pose, command, self.robot, self.delay, self.field, self.least_gap, self.movers
-        )
+        return can_stop(self, command)
 
     def ramp(self, target: Velocity) -> Velocity:
         """The command within the window that is nearest to `target`."""
@@ -66,7 +85,7 @@ class ControlContext:
     def safe(self, wanted: Velocity) -> Velocity:
         """`wanted` within the robot's limits if the robot could stop after it; else braking."""
         robot = self.robot
-        speed = min(max(wanted.speed, -robot.max_reverse_speed), robot.max_speed)
+        speed = min(max(wanted.speed, -self.max_reverse_speed), self.max_speed)
         command = self.ramp(Velocity(speed, towards(0.0, wanted.yaw_rate, robot.max_yaw_rate)))
         return command if self.allows(command) else self.braking()
 
@@ -74,9 +93,9 @@ class ControlContext:
         return self.ramp(STOP)
 
     def braking_until_at_rest(self) -> Velocity | None:
-        """How a task ends: None once the next command would be zero."""
+        """How a task ends: None once the next command would be zero, and the body follows."""
         command = self.braking()
-        return None if command == STOP else command
+        return None if command == STOP and not self.is_coasting else command
 
 
 def _effective(value: float, target: float, least: float) -> float:

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherobot_planners.arrays import Floats
+from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.control.context import ControlContext
 from spherobot_planners.control.hybrid_astar.following import SEARCH_ROOM, FollowWithHybridAStar
 from spherobot_planners.control.reference_path import ReferencePath
 from spherobot_planners.control.registry import make_controller
+from spherobot_planners.control.response import ResponseModel
 from spherobot_planners.control.settings import ControllerSettings
 from spherobot_planners.control.state import (
     OTHER_CLOCK,
@@ -21,12 +22,19 @@ from spherobot_planners.control.state import (
     towards,
 )
 from spherobot_planners.control.tasks import FollowPath, Straight, Task, Turn
-from spherobot_planners.errors import ControlError, InvalidPath, NoProgress, StaleInput
+from spherobot_planners.errors import ControlError, InvalidPath, Lost, NoProgress, StaleInput
 from spherobot_planners.perception.perception import Perception
 from spherobot_planners.robot.profile import RobotProfile
+from spherobot_planners.world.pose import along_arc, compose, wrap_angle
+from spherobot_planners.world.zones import NO_ZONES, Zones
 
-_MOTOR_LAG = 0.4  # seconds of acceleration by which commands may lead the measured velocity
+_MOTOR_LAG = 0.4  # seconds of acceleration by which commands may lead the forecast velocity
 _LONGEST_PERIOD = 0.5
+_CAUTIOUS_SPEED = 0.3  # until the robot's response is known
+_LATENCY_SHARE = 0.12  # of delay and lag: how much later than forecast the robot may obey
+_ROOM_PER_SECOND, _ROOM_PER_METRE = 1.0, 3.0  # of delay and lag, and of the localiser's error
+_AT_REST = (0.015, 0.03)  # metres and radians that the body may still have to go
+_LOST = "the robot is lost: its scans do not fit the map where the localiser puts it"
 
 
 class ControlLoop:
@@ -52,9 +60,13 @@ class ControlLoop:
         self.perception = Perception(robot.radius, self._span, settings)
         """Takes the map and the range readings."""
         self._default = self.controller = make_controller(robot, settings)
+        self.response = ResponseModel(robot)
+        self.speed_limit = math.inf
+        """In m/s, beside the profile's and the zones' own."""
+        self._zones, self._underfoot_due = NO_ZONES, False
         self._task: Task | None = None
         self._command = STOP
-        self._time = -math.inf
+        self._time = self._busy_at = -math.inf
         self._silent_since: float | None = None
         self.status = DriveStatus()
         self.waiting_for = ""
@@ -63,6 +75,26 @@ class ControlLoop:
     @property
     def local_plan(self) -> Floats:
         return self.controller.local_plan if self._task else np.empty((0, 2))
+
+    @property
+    def diagnostics(self) -> dict[str, float]:
+        """What has been learnt of the robot; NaN for what is not known yet."""
+        values = {"pose_error": self.perception.localization.doubt}
+        for prefix, response in (("", self.response.speed), ("yaw_", self.response.yaw_rate)):
+            values[f"{prefix}delay"] = response.delay if response.is_known else math.nan
+            values[f"{prefix}lag"] = response.lag if response.is_known else math.nan
+        return values
+
+    def set_zones(self, zones: Zones) -> None:
+        self._zones = zones
+        self.perception.set_barred(zones.barred(self._robot))
+
+    def begin(self, task: Task) -> None:
+        if self._task is None:
+            self._silent_since = self.controller.impasse = None
+        self._switch_to(task)
+        self._underfoot_due = True
+        self.status = DriveStatus(True, None, task.remaining)
 
     def follow(
         self, points: ArrayLike, yaw: float | None = None, other: ControllerSettings | None = None
@@ -77,15 +109,18 @@ class ControlLoop:
             if yaw is not None and not math.isfinite(yaw):
                 raise InvalidPath("the path's final heading is not a number")
             task = FollowWithHybridAStar if self._robot.turning_radius else FollowPath
-            self._begin(task(ReferencePath(points), yaw, self.controller, self._task))
+            self.begin(task(ReferencePath(points), yaw, self.controller, self._task))
         except InvalidPath as error:
             self._end(error)
 
     def back_up(self, distance: float, speed: float = 0.15) -> None:
-        self._begin(Straight(-distance, speed, self._settings))
+        self.drive_straight(-distance, speed)
+
+    def drive_straight(self, distance: float, speed: float) -> None:
+        self.begin(Straight(distance, speed, self._settings))
 
     def turn(self, angle: float) -> None:
-        self._begin(Turn(angle, self._settings))
+        self.begin(Turn(angle, self._settings))
 
     def stop(self) -> None:
         self._end(None)
@@ -93,37 +128,64 @@ class ControlLoop:
     def forget_obstacles(self) -> None:
         self.perception.forget_obstacles()
 
-    def step(self, time: float, state: RobotState | None) -> Velocity:
-        """The command for this moment. `state` is None while no pose is known."""
+    def step(
+        self, time: float, state: RobotState | None, trouble: str = "", patience: float = 0.0
+    ) -> Velocity:
+        """The command for this moment. `state` is None while no pose is known.
+
+        `trouble` is a reason to stand still, for at least `patience` seconds before giving up.
+        """
         elapsed, self._time = time - self._time, time
+        self._busy_at = time if self._task else self._busy_at
+        self.perception.keeps_obstacles = 0 <= time - self._busy_at < self._settings.obstacle_memory
         try:
             if elapsed < 0:
                 self.perception.forget()
+                self.response.forget_commands()
                 raise StaleInput(f"time jumped back by {-elapsed:.1f} s")
-            self._command = self._decide(time, elapsed, state) if self._task else STOP
+            if state and state.is_finite():
+                self.perception.locate(state.frame, state.pose)
+            if self._task is None or self._must_wait(
+                time, trouble or self._silent_input(time, state), patience
+            ):
+                self._command = STOP
+            else:
+                assert state is not None
+                self._command = self._decide(self._task, time, elapsed, state)
         except ControlError as error:
             if isinstance(error, NoProgress) and self.controller.impasse:
                 self.perception.mark_impasse(time, self.controller.impasse)
             if self._task:
                 self._end(error)
+        self.response.sent(time, self._command)
         return self._command
 
-    def _decide(self, time: float, elapsed: float, state: RobotState | None) -> Velocity:
-        self.waiting_for = self._silent_input(time, state)
-        if self.waiting_for:
-            self._silent_since = time if self._silent_since is None else self._silent_since
-            if time - self._silent_since >= self._settings.input_patience:
-                raise StaleInput(self.waiting_for)
-            return STOP
-        self._silent_since = None
-        assert self._task is not None and state is not None
-        self.perception.stand_at(state.pose.point)
+    def _must_wait(self, time: float, trouble: str, patience: float) -> bool:
+        self.waiting_for = trouble
+        if not trouble:
+            self._silent_since = None
+            return False
+        self._silent_since = time if self._silent_since is None else self._silent_since
+        if time - self._silent_since >= max(patience, self._settings.input_patience):
+            raise StaleInput(trouble)
+        return True
+
+    def _decide(self, task: Task, time: float, elapsed: float, state: RobotState) -> Velocity:
+        localization, follows = self.perception.localization, isinstance(task, FollowPath)
+        if follows and localization.is_lost:  # a spin may still help the localiser
+            raise Lost(_LOST)
+        if self._underfoot_due:
+            self.perception.set_off_from(compose(localization.frame, state.pose).point)
+            self._underfoot_due = False
+        self.response.learn(state.odometry_time, state.velocity)
+        self.perception.stand_at(compose(localization.frame, state.pose).point)
         now = self._context(time, elapsed, state)
-        command = self._task.command(now)
+        command = task.command(now)
         if command is None:
-            self._end(None)
+            if not (follows and localization.is_suspect):  # or it may be the wrong place
+                self._end(None)
             return STOP
-        self.status = DriveStatus(True, None, self._task.remaining)
+        self.status = DriveStatus(True, None, task.remaining)
         return now.safe(command)
 
     def _silent_input(self, time: float, state: RobotState | None) -> str:
@@ -133,7 +195,11 @@ class ControlLoop:
             return "the robot's pose or odometry is not a number"
         settings = self._settings
         scan_time = self.perception.scan.time if self.perception.scan else -math.inf
-        stamps = {"odometry": state.odometry_time, "pose": state.pose_time, "scan": scan_time}
+        stamps = {
+            "odometry": state.odometry_time,
+            "pose": state.localization_time,
+            "scan": scan_time,
+        }
         for name, stamp in stamps.items():
             age = time - stamp
             if not math.isfinite(age):
@@ -147,32 +213,65 @@ class ControlLoop:
     def _context(self, time: float, elapsed: float, state: RobotState) -> ControlContext:
         robot, nominal = self._robot, 1 / self._settings.frequency
         measured = elapsed if 0 < elapsed < math.inf and self._command != STOP else nominal
-        # Motors lag, so the window follows the commands as long as the robot roughly does.
-        speed_lead = robot.max_accel * _MOTOR_LAG + robot.min_speed
-        yaw_lead = robot.max_yaw_accel * _MOTOR_LAG + robot.min_yaw_rate
-        speed = towards(state.velocity.speed, self._command.speed, speed_lead)
-        yaw_rate = towards(state.velocity.yaw_rate, self._command.yaw_rate, yaw_lead)
+        forecast = self.response.forecast(time, state.odometry_time, state.pose, state.velocity)
+        body, (speed_lag, yaw_lag) = forecast.velocity, forecast.lags
+        settled = along_arc(forecast.pose, speed_lag * body.speed, yaw_lag * body.yaw_rate)
+        # The window follows the commands for as long as the robot roughly does.
+        speed_lead = robot.max_accel * (_MOTOR_LAG + speed_lag) + robot.min_speed
+        yaw_lead = robot.max_yaw_accel * (_MOTOR_LAG + yaw_lag) + robot.min_yaw_rate
+        speed = towards(body.speed, self._command.speed, speed_lead)
+        yaw_rate = towards(body.yaw_rate, self._command.yaw_rate, yaw_lead)
         speed = towards(0.0, speed, robot.max_speed)
         yaw_rate = towards(0.0, yaw_rate, robot.max_yaw_rate)
+        perception, frame = self.perception, self.perception.localization.frame
+        body_pose, sluggishness = compose(frame, forecast.pose), forecast.delay + speed_lag
+        latency = max(self._settings.latency - forecast.delay, _LATENCY_SHARE * sluggishness)
+        latency += 2 * self.response.speed.doubt
+        period = min(max(measured, nominal / 2), _LONGEST_PERIOD)
+        doubt = perception.localization.doubt
+        to_go = math.dist(settled.point, state.pose.point), wrap_angle(settled.yaw - state.pose.yaw)
+        here = compose(frame, state.pose).point
         return ControlContext(
             time=time,
-            period=min(max(measured, nominal / 2), _LONGEST_PERIOD),
-            latency=self._settings.latency,
+            period=period,
+            latency=latency,
             robot=robot,
-            pose=state.pose,
+            max_speed=self._max_speed(here, 2 * period + latency + 3 * sluggishness, doubt),
+            pose=compose(frame, settled),
+            odometry_pose=settled,
             velocity=Velocity(speed, yaw_rate),
-            field=self.perception.field(state.pose.point),
+            body_pose=body_pose,
+            body_velocity=body,
+            lags=forecast.lags,
+            is_coasting=to_go[0] > _AT_REST[0] or abs(to_go[1]) > _AT_REST[1],
+            room=1 + _ROOM_PER_SECOND * sluggishness + _ROOM_PER_METRE * min(doubt, 0.2),
+            field=perception.field(body_pose.point),
             span=self._span,
-            sight=self.perception.scan.range_max if self.perception.scan else 0.0,
-            movers=self.perception.movers_at(time),
+            sight=perception.scan.range_max if perception.scan else 0.0,
+            movers=perception.movers_at(time + forecast.delay),
         )
 
-    def _begin(self, task: Task) -> None:
-        if self._task is None:
-            self._silent_since = self.controller.impasse = None
+    def _max_speed(self, position: Point, reaction: float, doubt: float) -> float:
+        """The fastest from which the robot could slow down in time for every speed zone."""
+        robot = self._robot
+        speed = min(robot.max_speed, self.speed_limit)
+        if not self.response.speed.is_known:
+            speed = min(speed, _CAUTIOUS_SPEED)
+        if self._zones.speed_areas:
+            limits, distances = self._zones.speed_limits_near(position)
+            accel, room = 0.8 * robot.max_accel, np.maximum(distances - 2 * doubt - 0.02, 0.0)
+            # Solves: room = v x reaction + (v^2 - limit^2) / (2 x accel).
+            speeds = np.sqrt((accel * reaction) ** 2 + limits**2 + 2 * accel * room)
+            speed = min(speed, float(np.maximum(speeds - accel * reaction, limits).min()))
+        return max(speed, robot.min_speed)
+
+    def _switch_to(self, task: Task | None) -> None:
+        if isinstance(self._task, FollowPath):
+            ahead = self._task.next_metres(self._settings.obstacle_range)
+            self.perception.pin_obstacles_on(ahead)
         self._task = task
-        self.status = DriveStatus(True, None, task.remaining)
 
     def _end(self, error: ControlError | InvalidPath | None) -> None:
-        self._task, self._command, self.waiting_for = None, STOP, ""
+        self._switch_to(None)
+        self._command, self.waiting_for = STOP, ""
         self.status = DriveStatus(False, error, self.status.remaining)

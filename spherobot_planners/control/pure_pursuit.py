@@ -37,7 +37,7 @@ class PurePursuit(Controller):
         reach = max(reach, 0.8 * robot.turning_radius)
         span = min(reach + now.stopping_distance(now.velocity) + _BAND_LENGTH, now.span)
         stations, spacing, here, beyond = path.stations(span)
-        band = ElasticBand(stations, spacing, here, beyond, now.field, robot)
+        band = ElasticBand(stations, spacing, here, beyond, now)
         self.local_plan, self.impasse = np.asarray(band.points)[here:], band.impasse()
 
         far_enough = np.hypot(*(self.local_plan[2:] - pose.point).T) >= reach

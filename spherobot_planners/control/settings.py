@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from spherobot_planners.perception.satellite import SatelliteSettings
 from spherobot_planners.perception.settings import PerceptionSettings
 from spherobot_planners.settings import setting
 
@@ -10,7 +11,7 @@ LEAST_GAP = 0.004
 
 
 @dataclass(frozen=True)
-class ControllerSettings(PerceptionSettings):
+class ControllerSettings(SatelliteSettings, PerceptionSettings):
     """What every controller takes. One with settings of its own subclasses this."""
 
     id: str = setting("dwa", "The controller: dwa, pure_pursuit or one that you installed.")
@@ -18,7 +19,9 @@ class ControllerSettings(PerceptionSettings):
     goal_tolerance: float = setting(0.15, "Distance that counts as arrived.", "m", 0.02, 10.0)
     yaw_tolerance: float = setting(0.1, "Heading error that counts as arrived.", "rad", 0.02, 3.2)
     horizon: float = setting(3.0, "How far ahead each rollout looks.", "s", 1.0, 10.0)
-    latency: float = setting(0.05, "Delay before the motors obey a command.", "s", 0.0, 1.0)
+    latency: float = setting(
+        0.05, "Least delay to allow for when braking; more is learnt.", "s", 0.0, 1.0
+    )
     progress_timeout: float = setting(8.0, "Longest time without progress.", "s", 0.5, 3600.0)
     input_timeout: float = setting(
         0.6, "Age of scan or odometry at which the robot stops.", "s", 0.05, 60.0

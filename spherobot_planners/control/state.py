@@ -6,6 +6,8 @@ from typing import NamedTuple
 from spherobot_planners.errors import SpherobotError
 from spherobot_planners.world.pose import Pose
 
+MOST_AHEAD = 1.0
+"""Seconds by which a reading's stamp may be ahead of the clock."""
 OTHER_CLOCK = 3600.0
 """Seconds of age beyond which a stamp is not late, but from another clock."""
 
@@ -19,15 +21,17 @@ STOP = Velocity()
 
 
 class RobotState(NamedTuple):
-    """The newest pose and measured velocity, each with the time at which it was true."""
+    """The newest odometry, and the localiser's word on where the odometry frame lies."""
 
     pose: Pose
+    """In the odometry frame."""
     velocity: Velocity
-    pose_time: float
+    localization_time: float
     odometry_time: float
+    frame: Pose = Pose(0.0, 0.0)
 
     def is_finite(self) -> bool:
-        return all(map(math.isfinite, (*self.pose, *self.velocity)))
+        return all(map(math.isfinite, (*self.pose, *self.velocity, *self.frame)))
 
 
 class DriveStatus(NamedTuple):

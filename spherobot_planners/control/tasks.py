@@ -3,6 +3,7 @@
 import math
 from typing import Protocol
 
+from spherobot_planners.arrays import Floats
 from spherobot_planners.control.context import ControlContext
 from spherobot_planners.control.controller import Controller
 from spherobot_planners.control.reference_path import ReferencePath
@@ -16,6 +17,7 @@ GOAL_TOLERANCE_SHARE = 0.5
 """The controller's share. The rest is the planner's, which may have moved the goal."""
 _PROGRESS_STEP = 0.1
 _SETTLE_TIME = 1.5
+_PAUSE = 1.0
 
 
 class Task(Protocol):
@@ -50,8 +52,8 @@ class Turn:
             self._deadline = now.time + 2 * needed + self._settings.progress_timeout
         else:
             # Counting what was turned, not the way to the target, fixes the direction once.
-            self._left -= wrap_angle(now.pose.yaw - self._yaw)
-        self._yaw = now.pose.yaw
+            self._left -= wrap_angle(now.odometry_pose.yaw - self._yaw)
+        self._yaw = now.odometry_pose.yaw
         if now.time > self._deadline:
             raise NoProgress(f"the robot does not turn; {self.remaining:.2f} rad are left")
         if self.remaining < max(tolerance / 3, min(robot.min_yaw_rate * now.delay, tolerance)):
@@ -77,9 +79,10 @@ class Straight:
         if top == 0:
             raise NoValidControl("the speed or the robot's profile does not allow this move")
         if self._start is None:
-            self._start = now.pose
+            self._start = now.odometry_pose
             self._deadline = now.time + 2 * self.remaining / top + self._timeout
-        self.remaining = max(abs(self._distance) - math.dist(now.pose.point, self._start.point), 0)
+        travelled = math.dist(now.odometry_pose.point, self._start.point)
+        self.remaining = max(abs(self._distance) - travelled, 0)
         if self.remaining < 0.01:
             return now.braking_until_at_rest()
         if now.time > self._deadline:
@@ -109,7 +112,7 @@ class FollowPath:
         self._turn: Turn | None = None
         self._gained = 0.0
         self._gained_at: float | None = None
-        self._least_remaining = math.inf
+        self._least_remaining = self._asked_at = math.inf
         self._fresh = True
         if isinstance(previous, FollowPath) and previous.has_goal(path, yaw):
             # A replanned route must restart neither the arrival nor the progress clock.
@@ -120,6 +123,10 @@ class FollowPath:
     @property
     def remaining(self) -> float:
         return self._path.remaining
+
+    def next_metres(self, length: float) -> Floats:
+        """Close points on the path ahead."""
+        return self._path.stations(length)[0]
 
     def command(self, now: ControlContext) -> Velocity | None:
         self._path.follow(now.pose.point, 0.6 + 2 * abs(now.velocity.speed) * now.period)
@@ -155,6 +162,9 @@ class FollowPath:
         return near and yaw == self._yaw
 
     def _time_without_progress(self, now: ControlContext) -> float:
+        if self._gained_at is not None and now.time - self._asked_at > _PAUSE:
+            self._gained_at += now.time - self._asked_at  # it was made to wait
+        self._asked_at = now.time
         left = self.remaining + math.dist(now.pose.point, self._path.beside())
         if left < self._least_remaining:
             self._gained += self._least_remaining - left if self._least_remaining < math.inf else 0

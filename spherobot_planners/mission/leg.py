@@ -76,7 +76,7 @@ class Leg:
         self._on_answer: Callable[[Job[Any]], None] = self._adopt
         self._path: ReferencePath | None = None
         self._vias: list[float] = []
-        self._took_shortcut = self._set_out = self._blocked = False
+        self._set_out = self._blocked = False
         self._recovery: Recovery | None = None
         self._instants_used: set[type[Recovery]] = set()
         self._stuck_places: list[Point] = []
@@ -196,7 +196,6 @@ class Leg:
         except PlanningError:
             return  # the present route is still clear
         if ReferencePath(route.points).length < 0.85 * self._report.remaining - 0.5:
-            self._took_shortcut = True
             self._report.tell(self._time, "took a shorter route that has opened")
             self._drive(route)
 
@@ -207,9 +206,6 @@ class Leg:
                 place = position_text(self._position)
                 raise NoPath(f"every route from {place} turns out to be blocked")
             self._report.tell(self._time, "the route is blocked; taking a longer one")
-            if self._took_shortcut:
-                # It was open only because an obstacle had been forgotten: look no more.
-                self._look_at = math.inf
         self._drive(route)
 
     def _drive(self, route: Route) -> None:
@@ -224,8 +220,7 @@ class Leg:
             self._set_out = True
         self._report.route, self._report.remaining = route.points, path.length
         self._check_at = self._time + self._settings.replan_period
-        if self._look_at < math.inf:
-            self._look_period, self._look_at = _FIRST_LOOK, self._time + _FIRST_LOOK
+        self._look_period, self._look_at = _FIRST_LOOK, self._time + _FIRST_LOOK
         self._state = LegState.FOLLOWING
 
     def _keep_up(self, path: ReferencePath, moved: float) -> None:

@@ -16,23 +16,23 @@ class LocalPlanning:
     """Works on `executor`, which must have one thread. With none it answers at once, repeatably."""
 
     def __init__(self, router: Router, executor: Executor | None = None) -> None:
-        self._router, self._executor = router, executor
+        self.router, self._executor = router, executor
 
     def order(
         self, start: Point, goals: Sequence[Point], closed: bool, keep_last: bool, seed: int
     ) -> Future[Ordering]:
         return self._start(
-            lambda cancel: self._router.order(start, goals, closed, keep_last, seed, cancel)
+            lambda cancel: self.router.order(start, goals, closed, keep_last, seed, cancel)
         )
 
     def route(self, start: Point, targets: Sequence[Point]) -> Future[Route]:
-        return self._start(lambda cancel: self._router.route(start, targets, cancel))
+        return self._start(lambda cancel: self.router.route(start, targets, cancel))
 
     def is_clear(self, points: Floats) -> Future[bool]:
-        return self._start(lambda _: self._router.is_clear(points))
+        return self._start(lambda _: self.router.is_clear(points))
 
     def fit(self, request: BudgetRequest, available: float, drain: float) -> Future[Allowance]:
-        return self._start(lambda cancel: self._router.fit(request, available, drain, cancel))
+        return self._start(lambda cancel: self.router.fit(request, available, drain, cancel))
 
     def _start(self, work: Callable[[CancelCheck], T]) -> Future[T]:
         # The job stays pending while it runs, so that it can still be cancelled.

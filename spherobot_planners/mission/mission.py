@@ -41,6 +41,8 @@ class Mission:
         self._settings = settings or MissionSettings()
         check_recoveries(self._settings)
         self._report: Report | None = None
+        self.waiting_for = ""
+        """Why the mission cannot go on just now."""
         self._home: Pose | None = None
         self._ordering: Job[Ordering] | None = None
         self._leg: Leg | None = None
@@ -48,7 +50,7 @@ class Mission:
         self._under_way = False
         self._queue: list[list[int]] = []
         """The goals of each leg still to come; the way home has none."""
-        self._began = self._time = self._pose_time = 0.0
+        self._began = self._time = self._pose_time = self._leave_at = 0.0
 
     @property
     def active(self) -> bool:
@@ -59,7 +61,7 @@ class Mission:
         self._end(time, "replaced", Cancelled("replaced by a new goal"))
         self._report = report = Report(request)
         self._home, self._queue, self._under_way = None, [], False
-        self._began = self._time = self._pose_time = time
+        self._began = self._time = self._pose_time = self._leave_at = time
         if not request.goals:
             self.abort(time, InputError("no goals were given"))
         elif not all(math.isfinite(g.x + g.y + (g.yaw or 0.0)) for g in request.goals):
@@ -78,9 +80,9 @@ class Mission:
         if self._report:
             self._end(time, "partial" if self._report.arrivals else "failed", error)
 
-    def step(self, time: float, pose: Pose | None) -> None:
-        """`pose` is None while it is not known."""
-        report = self._report
+    def step(self, time: float, pose: Pose | None, why: str = "", patience: float = 0.0) -> None:
+        """`pose` is None while it is not known; `why`, and how long to bear that, may be given."""
+        report, self.waiting_for = self._report, ""
         if report is None:
             return
         elapsed, self._time = time - self._time, time
@@ -88,8 +90,10 @@ class Mission:
             if elapsed < 0:
                 raise StaleInput(f"time jumped back by {-elapsed:.1f} s")
             if pose is None or not all(map(math.isfinite, pose)):
-                if time - self._pose_time > _POSE_PATIENCE:
-                    raise self._driving.status.error or StaleInput("the robot's pose is not known")
+                why = why or "the robot's pose is not known: it needs odometry and a localiser"
+                if time - self._pose_time > max(patience, _POSE_PATIENCE):
+                    raise (self._driving.status.error if self._leg else None) or StaleInput(why)
+                self.waiting_for = why
                 return
             self._pose_time = time
             if self._home is None:
@@ -168,6 +172,8 @@ class Mission:
             if not self._queue:
                 self._finish(report)
                 return
+            if self._time < self._leave_at:
+                return
             self._leg = self._next_leg(report)
         leg = self._leg
         try:
@@ -189,7 +195,7 @@ class Mission:
                 report.arrivals[goal] = self._time
                 report.tell(self._time, f"reached {report.label(goal)}")
         if leg.done:
-            self._leg = None
+            self._leg, self._leave_at = None, self._time + self._settings.goal_pause
             if not self._leg_goals:
                 report.tell(self._time, "back at the start")
         elif self._leg_goals:
@@ -227,6 +233,7 @@ class Mission:
         if self._battery:
             self._battery.end()
         self._ordering = self._leg = report.route = None
+        self.waiting_for = ""
         if status != "replaced":
             self._driving.stop()
         if error:

@@ -17,6 +17,9 @@ class MissionSettings(Settings):
     wait_time: float = setting(6.0, "Longest wait in one recovery.", "s", 0.0, 600.0)
     backup_distance: float = setting(0.3, "Length of the backing recovery.", "m", 0.0, 5.0)
     spin_angle: float = setting(1.57, "Turn of the spinning recovery.", "rad", -6.3, 6.3)
+    goal_pause: float = setting(
+        0.0, "Time to stand at each goal before the next.", "s", 0.0, 3600.0
+    )
     stop_on_failure: bool = setting(False, "End the mission at the first missed goal.")
 
 

@@ -4,21 +4,28 @@ import numpy as np
 
 from libc.math cimport INFINITY, M_PI, NAN, atan2, cos, isnan, sin, sqrt
 
+cdef double SAME_RETURN = 0.05
+
 
 def lay_flat(
     const double[::1] measured, double angle_min, double angle_increment, double range_min,
     double range_max, double body_radius, const double[:, :] mount, double yaw,
+    double travel, double turn,
 ):
-    """Each beam's bearing in the map frame, and its range along the ground."""
-    flat = np.empty((2, measured.shape[0]))
+    """Each beam's bearing, its range along the ground, and its rise for each metre of that.
+
+    From one beam to the next the robot moves on by `travel` and turns by `turn`.
+    """
+    flat = np.empty((3, measured.shape[0]))
     cdef double[:, ::1] view = flat
-    cdef double angle, x, y, reach, cos_yaw = cos(yaw), sin_yaw = sin(yaw)
+    cdef double angle, x, y, level, reach, cos_yaw = cos(yaw), sin_yaw = sin(yaw)
     cdef Py_ssize_t i
     for i in range(measured.shape[0]):
         angle, reach = angle_min + i * angle_increment, measured[i]
         x = mount[0, 0] * cos(angle) + mount[0, 1] * sin(angle)
         y = mount[1, 0] * cos(angle) + mount[1, 1] * sin(angle)
-        view[0, i] = atan2(sin_yaw * x + cos_yaw * y, cos_yaw * x - sin_yaw * y)
+        level = sqrt(x * x + y * y)
+        view[2, i] = (mount[2, 0] * cos(angle) + mount[2, 1] * sin(angle)) / (level + 1e-12)
         if reach == INFINITY or reach == range_max:  # some drivers report a miss so
             view[1, i] = INFINITY
         elif not (reach > 0 and range_min <= reach <= range_max):
@@ -26,7 +33,13 @@ def lay_flat(
         elif (mount[0, 3] + reach * x) ** 2 + (mount[1, 3] + reach * y) ** 2 < body_radius**2:
             view[1, i] = NAN
         else:
-            view[1, i] = reach * sqrt(x * x + y * y)
+            view[1, i] = reach * level
+        if travel or turn:
+            x, y = x * cos(i * turn) - y * sin(i * turn), x * sin(i * turn) + y * cos(i * turn)
+            if view[1, i] < INFINITY:
+                x, y = reach * x + i * travel, reach * y + i * travel * i * turn / 2
+                view[1, i] = sqrt(x * x + y * y)
+        view[0, i] = atan2(sin_yaw * x + cos_yaw * y, cos_yaw * x - sin_yaw * y)
     return flat
 
 
@@ -34,8 +47,8 @@ def free_beyond(scan, const double[:, :] points):
     """See `Scan.free_beyond`."""
     free = np.empty(points.shape[0])
     cdef double[::1] view = free
-    cdef const double[::1] bearings = scan.bearings, ranges = scan.ranges
-    cdef double x = scan.origin[0], y = scan.origin[1], dx, dy, between
+    cdef const double[::1] bearings = scan.bearings, ranges = scan.ranges, clear = scan.clear_ranges
+    cdef double x = scan.origin[0], y = scan.origin[1], dx, dy, between, distance, reach
     cdef double spacing = scan.spacing, range_max = scan.range_max
     cdef Py_ssize_t i, before, after, count = bearings.shape[0]
     for i in range(points.shape[0]):
@@ -46,7 +59,9 @@ def free_beyond(scan, const double[:, :] points):
             before = (after + count - 1) % count
             between = bearings[after] - bearings[before] + (0 if after else 2 * M_PI)
             if between <= 2.5 * spacing and not (isnan(ranges[before]) or isnan(ranges[after])):
-                view[i] = min(ranges[before], ranges[after], range_max) - sqrt(dx * dx + dy * dy)
+                distance, reach = sqrt(dx * dx + dy * dy), min(ranges[before], ranges[after])
+                if distance < min(clear[before], clear[after]) or distance > reach - SAME_RETURN:
+                    view[i] = min(reach, range_max) - distance
     return free
 
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from spherobot_planners.arrays import Point
+from spherobot_planners.world.pose import Pose, compose
 
 
 class Mover(NamedTuple):
@@ -27,3 +28,9 @@ class Mover(NamedTuple):
         """The forecast, for someone who walks straight on."""
         x, y = self.x + seconds * self.vx, self.y + seconds * self.vy
         return self._replace(x=x, y=y, sigma=self.sigma + seconds * self.sigma_rate)
+
+    def placed(self, frame: Pose) -> "Mover":
+        """The same mover, if it is given relative to `frame`, in the frame that this is in."""
+        x, y, _ = compose(frame, Pose(self.x, self.y))
+        vx, vy, _ = compose(Pose(0.0, 0.0, frame.yaw), Pose(self.vx, self.vy))
+        return Mover(x, y, vx, vy, self.radius, self.sigma, self.sigma_rate)

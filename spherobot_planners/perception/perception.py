@@ -2,6 +2,7 @@
 
 import math
 from itertools import compress
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,12 +10,20 @@ from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.perception._field import ObstacleField
 from spherobot_planners.perception._returns import within
 from spherobot_planners.perception.local_obstacles import LocalObstacles
+from spherobot_planners.perception.localization import Localization
 from spherobot_planners.perception.mover import Mover
-from spherobot_planners.perception.obstacle_layer import ObstacleLayer
+from spherobot_planners.perception.obstacle_layer import ObstacleLayer, Region
 from spherobot_planners.perception.scan import Scan
 from spherobot_planners.perception.settings import PerceptionSettings
+from spherobot_planners.perception.tilt import without_ground
 from spherobot_planners.perception.tracking.tracker import Tracker
 from spherobot_planners.world.grid import OccupancyGrid
+from spherobot_planners.world.pose import Pose, frame_between, transformed
+from spherobot_planners.world.specks import unknown_underfoot
+from spherobot_planners.world.terrain import Terrain
+
+if TYPE_CHECKING:
+    from spherobot_planners.world.areas import Area
 
 _POSE_SLACK = 0.08  # a return this near a mapped wall is that wall, seen from a pose a little off
 _ECHO_RANGE = 1.5  # beyond it, an ultrasonic cone is too wide to say where anything is
@@ -25,67 +34,89 @@ _IMPASSE_MEMORY = 30.0
 
 
 class Perception:
+    """Takes readings in the odometry frame, and answers in the map frame."""
+
     def __init__(self, radius: float, span: float, settings: PerceptionSettings) -> None:
         self._radius, self._settings = radius, settings
         self._on_map = 3.5 * settings.range_noise + 0.005
         self._local = LocalObstacles(radius, span)
         self._grid: OccupancyGrid | None = None
+        self._terrain: Terrain | None = None
+        self.localization = Localization(settings.match_scans, settings.stop_when_lost)
         self.scan: Scan | None = None
         """The newest usable lidar scan."""
+        self.keeps_obstacles = False
+        """While true, no obstacle is forgotten for being out of sight."""
         self.forget()
 
     @property
     def obstacles(self) -> Floats:
         """Points of the static obstacles that the map does not show."""
-        layers = (self._seen, self._impasses, *self._heard.values())
-        return np.vstack([layer.points for layer in layers])
+        return np.vstack([layer.points for layer in self._layers])
 
     @property
     def movers(self) -> list[Mover]:
         """As they were at the last scan."""
-        return self._tracker.movers
+        return [mover.placed(self.localization.frame) for mover in self._tracker.movers]
 
     def movers_at(self, time: float) -> list[Mover]:
         age = max(time - self.scan.time, 0.0) if self.scan else 0.0
         return [mover.after(age) for mover in self.movers]
 
     def field(self, position: Point) -> ObstacleField:
-        return self._local.field(position)
+        return self._local.field(position, self.localization.frame)
 
-    def set_map(self, grid: OccupancyGrid | None) -> None:
-        self._grid = grid
+    def set_map(self, grid: OccupancyGrid | None, terrain: Terrain | None = None) -> None:
+        """With a `terrain`, `grid` holds its blocked cells."""
+        self._grid, self._terrain = grid, terrain
         self._local.set_map(grid)
+        # Steep ground blocks the robot, but is no wall to compare a scan with.
+        self.localization.set_walls(None if terrain else grid)
+
+    def set_barred(self, area: "Area | None") -> None:
+        self._local.set_barred(area)
 
     def forget(self) -> None:
         self._local.forget()
+        self.localization.forget()
         self.scan = None
         self._tracker = Tracker(self._settings.range_noise)
-        self.forget_obstacles()
-
-    def forget_obstacles(self) -> None:
         self._seen = ObstacleLayer(self._settings.obstacle_memory, _SETTLING)
         self._impasses = ObstacleLayer(min(self._settings.obstacle_memory, _IMPASSE_MEMORY))
         self._heard: dict[str, ObstacleLayer] = {}
 
+    def forget_obstacles(self, region: Region | None = None) -> None:
+        for layer in self._layers:
+            layer.clear(region)
+
+    def locate(self, frame: Pose, robot: Pose) -> None:
+        """Take the localiser's pose of the odometry frame. `robot` is in that frame."""
+        before = self.localization.frame
+        self.localization.hear(frame, robot)
+        self._carry_marks(before)
+
     def observe(self, scan: Scan) -> None:
-        """Take a lidar scan. One that says nothing, or is not newer than the last, is ignored."""
+        """Take a lidar scan. One that says nothing, or is not new, is ignored."""
         if scan.is_blind or not (self.scan.time if self.scan else -math.inf) < scan.time < 1e18:
             return
-        self.scan = scan
-        points = scan.points
+        self.scan = scan = without_ground(scan, self._ground if self._terrain else None)
+        before = self.localization.frame
+        self.localization.observe(scan)
+        self._carry_marks(before)
+        points, frame = scan.points, self.localization.frame
         off_map = self._distance_from_map(points)
         unmapped = off_map > max(self._on_map, _POSE_SLACK)
         if self._settings.predict:
             self._tracker.update(scan, unmapped)
-        in_view = compress(self.movers, self._tracker.in_view)
+        in_view = compress(self._tracker.movers, self._tracker.in_view)
         bodies = np.reshape([(m.x, m.y, m.radius + _MOVER_FRINGE) for m in in_view], (-1, 3))
         static = ~within(points, bodies)
         # The map places a wall better than a noisy beam does, which matters in a tight door.
         self._local.observe("scan", scan, points[static & (off_map > self._on_map)])
         near = within(points, np.array([(*scan.origin, self._settings.obstacle_range)]))
-        self._seen.observe(scan, points[static & unmapped & near])
-        self._seen.erase(bodies)
-        for layer in (self._impasses, *self._heard.values()):
+        self._seen.observe(scan, points[static & unmapped & near], frame)
+        self._seen.erase(np.column_stack([transformed(frame, bodies[:, :2]), bodies[:, 2]]))
+        for layer in [self._impasses] if self.keeps_obstacles else self._layers:
             layer.expire(scan.time)
 
     def observe_ranger(self, sensor: str, scan: Scan) -> None:
@@ -97,16 +128,39 @@ class Perception:
             arc = arc[:0]
         self._local.observe(f"range {sensor}", scan, arc)
         layer = self._heard.setdefault(sensor, ObstacleLayer(self._settings.obstacle_memory))
-        layer.observe(scan, arc)
+        layer.observe(scan, arc, self.localization.frame)
 
     def mark_impasse(self, time: float, point: Point) -> None:
         """Close a gap that looks open on the planner's cells, but that the body did not fit."""
         self._impasses.mark(time, np.array([point]))
 
+    def pin_obstacles_on(self, route: Floats) -> None:
+        """What blocks this route, given as close points, stays until it is seen to have gone."""
+        self._seen.pin(np.column_stack([route, np.full(len(route), self._radius + _POSE_SLACK)]))
+
+    def set_off_from(self, position: Point) -> None:
+        """A robot that stands on a speck of unknown cells may leave it, as the planners assume."""
+        if self._grid:
+            self._local.open_cells(unknown_underfoot(self._grid, position, self._radius))
+
     def stand_at(self, position: Point) -> None:
         """Nothing static can be where the robot is."""
         for layer in (self._seen, *self._heard.values()):
             layer.erase(np.array([(*position, self._radius)]))
+
+    @property
+    def _layers(self) -> list[ObstacleLayer]:
+        return [self._seen, self._impasses, *self._heard.values()]
+
+    def _carry_marks(self, before: Pose) -> None:
+        if self.scan and before != self.localization.frame:
+            change = frame_between(self.localization.frame, before)
+            for layer in self._layers:
+                layer.move_recent(self.scan.time, change)
+
+    def _ground(self, points: Floats) -> Floats:
+        assert self._terrain is not None
+        return self._terrain.height_at(transformed(self.localization.frame, points))
 
     def _explains(self, arc: Floats) -> bool:
         if (self._distance_from_map(arc) < _SAME_ECHO).any():
@@ -119,4 +173,5 @@ class Perception:
     def _distance_from_map(self, points: Floats) -> Floats:
         if self._grid is None:
             return np.full(len(points), math.inf)
+        points = transformed(self.localization.frame, points)
         return self._grid.clearance_at(points, 1.25 * max(self._on_map, _POSE_SLACK, _SAME_ECHO))

@@ -1,4 +1,4 @@
-"""Range readings, laid flat in the map frame."""
+"""Range readings, laid flat in the odometry frame."""
 
 import math
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ _UPRIGHT = np.eye(4)
 
 @dataclass(frozen=True)
 class Scan:
-    """Beams from `origin`, sorted by their bearing in the map frame (-pi to pi).
+    """Beams from `origin`, sorted by their bearing (-pi to pi).
 
     A range is finite for a return, infinite for a beam that met nothing within `range_max`,
     and NaN for a beam that says nothing. `spacing` is the angle between neighbouring beams.
@@ -29,6 +29,16 @@ class Scan:
     ranges: Floats
     range_max: float
     spacing: float
+    slopes: Floats | None = None
+    """For a tilted lidar: how far each beam rises in a metre."""
+    height: float = 0.0
+    """Of a tilted lidar, above the ground."""
+    ground_ranges: Floats | None = None
+    """Where each beam meets the ground; infinite if it does not. See `tilt.without_ground`."""
+    overhead_ranges: Floats | None = None
+    """Where each beam rises over what could block the robot."""
+    turn_rate: float = 0.0
+    """How fast the robot turned meanwhile, which blurs where far returns lie."""
 
     @classmethod
     def from_laser(
@@ -43,12 +53,18 @@ class Scan:
         range_max: float,
         body_radius: float = 0.0,
         mount: Floats | None = None,
+        height: float = 0.0,
+        time_increment: float = 0.0,
+        velocity: tuple[float, float] = (0.0, 0.0),
     ) -> "Scan":
-        """From a LaserScan's fields. `mount` is the 4 x 4 pose of the sensor on the robot."""
-        if not all(map(math.isfinite, (*robot, angle_min, angle_increment))):
+        """From a LaserScan's fields. `mount` is the sensor's 4 x 4 pose above the level `robot`.
+
+        With a `height` above the ground, a tilted scan keeps the slope of each beam.
+        """
+        if not all(map(math.isfinite, (*robot, angle_min, angle_increment, time_increment))):
             return cls(time, (0.0, 0.0), np.empty(0), np.empty(0), 0.0, 0.0)
         mount = _UPRIGHT if mount is None else np.asarray(mount, dtype=np.float64)
-        bearings, measured = _returns.lay_flat(
+        bearings, measured, slopes = _returns.lay_flat(
             np.ascontiguousarray(ranges, dtype=np.float64).ravel(),
             angle_min,
             angle_increment,
@@ -57,6 +73,8 @@ class Scan:
             body_radius,
             mount,
             robot.yaw,
+            velocity[0] * time_increment,
+            velocity[1] * time_increment,
         )
         cos, sin = math.cos(robot.yaw), math.sin(robot.yaw)
         origin = (
@@ -64,7 +82,17 @@ class Scan:
             robot.y + sin * mount[0, 3] + cos * mount[1, 3],
         )
         order = bearings.argsort(kind="stable")
-        return cls(time, origin, bearings[order], measured[order], range_max, abs(angle_increment))
+        return cls(
+            time,
+            origin,
+            bearings[order],
+            measured[order],
+            range_max,
+            abs(angle_increment),
+            slopes[order] if height and mount[2, :2].any() else None,
+            height,
+            turn_rate=velocity[1],
+        )
 
     @classmethod
     def from_ranger(
@@ -96,6 +124,13 @@ class Scan:
         hit = np.isfinite(self.ranges)
         places = self.ranges[hit] * np.exp(1j * self.bearings[hit]) + complex(*self.origin)
         return places[:, None].view(np.float64)
+
+    @cached_property
+    def clear_ranges(self) -> Floats:
+        """How far along each beam its passing shows that the way is free."""
+        if self.ground_ranges is None or self.overhead_ranges is None:
+            return np.full(len(self.ranges), np.inf)
+        return np.minimum(self.ground_ranges, self.overhead_ranges)
 
     @property
     def is_blind(self) -> bool:

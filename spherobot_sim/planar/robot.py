@@ -1,17 +1,22 @@
 """A disc in the plane, with the limits of its profile and a noisy lidar."""
 
 import math
+from collections import deque
 
 import numpy as np
 
 from spherobot_planners.arrays import Floats
-from spherobot_planners.control.state import Velocity, towards
+from spherobot_planners.control.state import STOP, Velocity, towards
+from spherobot_planners.perception.history import History
 from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.world.pose import Pose, along_arc
 from spherobot_sim.robot import SimulatedRobot
 from spherobot_sim.scenario import SimulatedLidarSettings
+from spherobot_sim.settings import Imperfections
 from spherobot_sim.world import TrueWorld
 
+_SECTORS = 24  # of a swept scan, each taken from its own place
+_STILL = 1e-3
 _STRIDE = 0.02  # metres between checks for contact
 
 
@@ -25,19 +30,47 @@ class PlanarRobot(SimulatedRobot):
         lidar: SimulatedLidarSettings,
         start: Pose,
         seed: int,
+        imperfections: Imperfections | None = None,
     ) -> None:
         super().__init__(world, profile, lidar, start)
         self._angles: Floats = np.linspace(-math.pi, math.pi, lidar.beams, endpoint=False)
         self._random = np.random.default_rng(seed)
+        self._flaws = imperfections or Imperfections()
+        self._under_way: deque[tuple[float, Velocity]] = deque()
+        self._obeyed, self._trail = STOP, History(angle=2)
+        self._trail.add(0.0, *start)
+        self.scan_duration = 1 / lidar.rate if self._flaws.swept_scans else 0.0
+
+    @property
+    def at_rest(self) -> bool:
+        commands = (self.velocity, self._obeyed, *(command for _, command in self._under_way))
+        return all(command == STOP for command in commands)
 
     def scan(self) -> Floats:
-        lidar, bearings = self.lidar, self._angles + self.pose.yaw
-        ranges = self.world.ranges(self.time, self.pose.point, bearings, lidar.range_max)
-        return ranges + self._random.normal(0.0, lidar.noise, lidar.beams)
+        lidar, sectors = self.lidar, _SECTORS if self.scan_duration else 1
+        parts = []
+        for sector, angles in enumerate(np.array_split(self._angles, sectors)):
+            time = self.time - self.scan_duration * (1 - (sector + 0.5) / sectors)
+            x, y, yaw = self._trail.at(time) if self.scan_duration else self.pose
+            parts.append(self.world.ranges(time, (x, y), angles + yaw, lidar.range_max))
+        return np.concatenate(parts) + self._random.normal(0.0, lidar.noise, lidar.beams)
 
     def drive(self, command: Velocity, duration: float) -> None:
+        self._under_way.append((self.time + self._flaws.delay, command))
+        while self._under_way and (wait := self._under_way[0][0] - self.time) < duration - 1e-6:
+            if wait > 1e-6:
+                self._obey(wait)
+                duration -= wait
+            self._obeyed = self._under_way.popleft()[1]
+        self._obey(duration)
+        self._trail.add(self.time, *self.pose)
+
+    def _obey(self, duration: float) -> None:
         profile, (speed, yaw_rate) = self.profile, self.velocity
-        wanted = self._possible(command)
+        wanted = self._possible(self._obeyed)
+        if self._flaws.lag and math.dist(wanted, self.velocity) > _STILL:
+            kept = math.exp(-duration / self._flaws.lag)
+            wanted = Velocity(*(np.add(wanted, kept * np.subtract(self.velocity, wanted))).tolist())
         velocity = Velocity(
             towards(speed, wanted.speed, profile.max_accel * duration),
             towards(yaw_rate, wanted.yaw_rate, profile.max_yaw_accel * duration),

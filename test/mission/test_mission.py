@@ -202,7 +202,7 @@ def test_control_goes_on_while_the_planner_is_busy():
     rig, release = Rig((1, 3, 0)), threading.Event()
     with ThreadPoolExecutor(1) as thread:
         settings = MissionSettings(planning_timeout=3.0)
-        planning = LocalPlanning(rig.navigator._router, thread)
+        planning = LocalPlanning(rig.navigator._planning.router, thread)
         rig.mission = rig.navigator._mission = Mission(planning, rig.controller, settings)
         report = begin(rig, (9, 3))
         rig.run(until=lambda: thread.submit(int).result() or rig.robot.pose.x > 2)

@@ -17,13 +17,14 @@ cimport cython
 
 import numpy as np
 
-from libc.math cimport INFINITY, M_PI, copysign, cos, fabs, hypot, sin, sqrt
+from libc.math cimport INFINITY, M_PI, copysign, fabs, hypot, sqrt
 from libcpp.vector cimport vector
 
 from spherobot_planners.perception._field cimport ObstacleField
 from spherobot_planners.control._band cimport ElasticBand, speed_for_gap
 from spherobot_planners.control._motion cimport (
-    Arc, Body, Limits, Track, accelerate, advance, arc_of, limits_of, tracks_of
+    Arc, Body, Lag, Limits, Track, accelerate, advance, arc_of, body_of, lag_of, limits_of, towards,
+    tracks_of, trail,
 )
 
 cdef double OFF_BAND = 0.4  # per metre beside the band
@@ -84,25 +85,24 @@ cdef class Rollouts:
     cdef vector[Station] stations
     cdef int last, steps
     cdef double spacing, per_spacing, length, blocked_at
-    cdef double least_gap, period, dt, look_time, per_look_time, per_reach
+    cdef double least_gap, period, dt, look_time, per_look_time, per_reach, per_room
+    cdef Lag speed_lag, yaw_lag
 
-    def __init__(
-        self, pose, velocity, robot, ElasticBand band, ObstacleField field, double least_gap,
-        movers, double period, double horizon, int steps,
-    ):
-        self.limits = limits_of(robot)
-        self.field, self.per_reach, self.least_gap = field, 1 / field.reach, least_gap
-        self.period, self.dt, self.steps = period, horizon / steps, steps
-        self.look_time = max(0.35, 0.7 / sqrt(self.limits.max_yaw_accel), 2.5 * period)
+    def __init__(self, now, ElasticBand band, double horizon, int steps):
+        self.limits, self.field, self.least_gap = limits_of(now), now.field, now.least_gap
+        self.per_reach, self.per_room = 1 / self.field.reach, band.per_room
+        self.period, self.dt, self.steps = now.period, horizon / steps, steps
+        self.speed_lag, self.yaw_lag = lag_of(now.lags[0], self.dt), lag_of(now.lags[1], self.dt)
+        self.look_time = max(0.35, 0.7 / sqrt(self.limits.max_yaw_accel), 2.5 * self.period)
         self.per_look_time = 1 / self.look_time
         self.lay_out(band)
-        x, y, yaw = pose
-        self.start.body = Body(x, y, cos(yaw), sin(yaw), velocity[0], velocity[1])
-        self.start.station, self.start.gap = band.here, field.gap(x, y)
+        self.start.body = body_of(now, now.velocity)
+        self.start.station = max(band.here - self.stations_ahead(&self.start.body), 0)
+        self.start.gap = self.field.gap(self.start.body.x, self.start.body.y)
         self.locate(&self.start)
         self.look(&self.start, 0.0)
-        top_speed = max(robot.max_speed, robot.max_reverse_speed)
-        self.place_movers(tracks_of(movers), robot.radius, top_speed)
+        top_speed = max(now.robot.max_speed, now.robot.max_reverse_speed)
+        self.place_movers(tracks_of(now.movers), now.robot.radius, top_speed)
 
     def score(self, double[:, ::1] manoeuvres):
         """Each manoeuvre's score, and the command with which it begins."""
@@ -202,20 +202,30 @@ cdef class Rollouts:
         elif in_group == GROUP - 1 and steers_by(plan, group_end + GROUP * self.dt):
             self.locate(one)  # the next step steers from here
 
+    cdef inline double coasting(self, const Body* body) noexcept nogil:
+        """Metres that the body would still roll if its command fell to zero at once."""
+        return self.speed_lag.seconds * max(body.speed + body.extra_speed, 0.0)
+
+    cdef inline int stations_ahead(self, const Body* body) noexcept nogil:
+        return <int>min(self.coasting(body) * self.per_spacing + 0.5, self.last)
+
     cdef inline void look(self, Rollout* one, double offset) noexcept nogil:
         """Set the speed limit, and the angle to a point ahead, `offset` left of the band."""
-        cdef double limit = min(self.stations[one.station].limit, one.to_end * self.per_look_time)
-        if limit * limit > 1.3 * self.limits.max_accel * one.to_end:
-            limit = sqrt(1.3 * self.limits.max_accel * one.to_end)
+        cdef int index = min(one.station + self.stations_ahead(&one.body), self.last)
+        cdef double to_end = max(one.to_end - self.coasting(&one.body), 0.0)
+        cdef double limit = min(self.stations[index].limit, to_end * self.per_look_time)
+        if limit * limit > 1.3 * self.limits.max_accel * to_end:
+            limit = sqrt(1.3 * self.limits.max_accel * to_end)
         if one.gap < self.field.reach:
-            limit = min(limit, speed_for_gap(one.gap))
+            limit = min(limit, speed_for_gap(one.gap * self.per_room))
         one.limit = max(limit, self.limits.min_speed)
 
-        cdef double ahead = 0.1 + self.look_time * fabs(one.body.speed)
+        cdef double ahead = self.look_time + self.yaw_lag.seconds
+        ahead = 0.1 + ahead * fabs(one.body.speed + one.body.extra_speed)
         ahead = max(ahead, 0.8 * self.limits.turning_radius) + 0.7 * fabs(offset)
         ahead += max(one.aside - fabs(offset), 0.0)
         cdef double position = min((one.along + ahead) * self.per_spacing, self.last + 1)
-        cdef int index = min(<int>position, self.last)
+        index = min(<int>position, self.last)
         cdef const Station* station = &self.stations[index]
         cdef double shift = offset * min(one.left, 1.0) * self.per_spacing
         cdef double share = position - index
@@ -227,6 +237,8 @@ cdef class Rollouts:
             one.error = bearing(
                 x * one.body.cos + y * one.body.sin, y * one.body.cos - x * one.body.sin
             )
+            # A body that lags will turn on by this much without being told.
+            one.error -= self.yaw_lag.seconds * (one.body.yaw_rate + one.body.extra_yaw_rate)
 
     cdef inline void obey(
         self, Body* body, const Rollout* one, const Manoeuvre* plan, double time, double dt
@@ -249,15 +261,21 @@ cdef class Rollouts:
         cdef double x = one.body.x, y = one.body.y
         if not (one.steady and time < plan.hold):
             self.obey(&one.body, one, plan, time, self.dt)
-            one.steady = speed == one.body.speed and yaw_rate == one.body.yaw_rate
-            one.arc = arc_of(
-                (speed + one.body.speed) / 2, (yaw_rate + one.body.yaw_rate) / 2, self.dt
+            one.steady = (
+                speed == one.body.speed and yaw_rate == one.body.yaw_rate
+                and fabs(one.body.extra_speed) + fabs(one.body.extra_yaw_rate) < 0.01
             )
+            speed = trail(&self.speed_lag, &one.body.extra_speed, speed, one.body.speed)
+            yaw_rate = trail(&self.yaw_lag, &one.body.extra_yaw_rate, yaw_rate, one.body.yaw_rate)
+            if self.limits.turning_radius > 0 and self.yaw_lag.seconds:
+                yaw_rate = towards(0, yaw_rate, fabs(speed) / self.limits.turning_radius)
+            one.arc = arc_of(speed, yaw_rate, self.dt)
         advance(&one.body, one.arc)
         one.gap = self.field.gap(one.body.x, one.body.y)
         if one.gap < self.least_gap:
-            one.spent += COLLISION * (1 + fabs(one.body.speed))
+            one.spent += COLLISION * (1 + fabs(one.body.speed + one.body.extra_speed))
             one.body.x, one.body.y, one.body.speed, one.stuck = x, y, 0, True
+            one.body.extra_speed = 0
         cdef double closeness
         if one.gap < self.field.reach:
             closeness = 1 - max(one.gap, 0.0) * self.per_reach
@@ -318,5 +336,6 @@ cdef inline double risk(const Body* body, const Disc* disc) noexcept nogil:
     cdef double dx = disc.x - body.x, dy = disc.y - body.y
     cdef double distance = sqrt(dx * dx + dy * dy) + 1e-9
     cdef double depth = (disc.reach - distance) * disc.per_margin
-    cdef double approach = max(body.speed * (dx * body.cos + dy * body.sin) / distance, 0.0)
+    cdef double speed = body.speed + body.extra_speed
+    cdef double approach = max(speed * (dx * body.cos + dy * body.sin) / distance, 0.0)
     return depth * depth * (1 + MOVER_APPROACH * approach)

@@ -49,20 +49,9 @@ class DynamicWindow(Controller):
 
     def command(self, now: ControlContext, path: ReferencePath) -> Velocity:
         """The best command within the window from which the robot can still stop."""
-        band = ElasticBand(*path.stations(now.span), now.field, now.robot)
+        band = ElasticBand(*path.stations(now.span), now)
         self.impasse = band.impasse()
-        rollouts = Rollouts(
-            now.pose,
-            now.velocity,
-            now.robot,
-            band,
-            now.field,
-            now.least_gap,
-            now.movers,
-            now.period,
-            self.settings.horizon,
-            ROLLOUT_STEPS,
-        )
+        rollouts = Rollouts(now, band, self.settings.horizon, ROLLOUT_STEPS)
         options = self.evasive if now.movers else self.plain
         scores, commands = rollouts.score(options)
         swing = np.abs(commands[:, 1] - now.velocity.yaw_rate)

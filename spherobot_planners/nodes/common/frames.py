@@ -1,5 +1,6 @@
 """Where the robot and its sensors are, from tf."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from spherobot_planners.nodes.common.topics import best_effort, latched
 from spherobot_planners.world.pose import Goal, Pose, compose, transformed
 
 _MOST_AHEAD = 5.0  # localisers date their transform about a second ahead
-_ROUNDING = 1e-6
+_ROUNDING = _LEVEL = 1e-6
 
 
 def clock_trouble(name: str, age: float) -> str:
@@ -35,6 +36,8 @@ class Frames:
         self._moving = node.inbox(TFMessage, "/tf", best_effort(200))
         self._fixed = node.inbox(TFMessage, "/tf_static", latched(100))
         self._statics: dict[str, Any] = {}
+        self._arrivals: dict[str, tuple[float, float]] = {}
+        """For each moving frame: its newest stamp, and when that arrived."""
         self._buffer = Buffer()
         self._now = 0.0
         self._ahead = ""
@@ -42,7 +45,7 @@ class Frames:
     def update(self, now: float) -> None:
         """Read what has arrived. When time has jumped back, all that moves is forgotten."""
         if now < self._now:
-            self._buffer = Buffer()
+            self._buffer, self._arrivals = Buffer(), {}
             for transform in self._statics.values():
                 self._buffer.set_transform_static(transform, "tf_static")
         self._now = now
@@ -58,6 +61,7 @@ class Frames:
                     self._ahead = clock_trouble(f"frame {transform.child_frame_id}", age)
                 else:
                     self._buffer.set_transform(transform, "tf")
+                    self._note_arrival(transform)
 
     def robot(self, frame: str, max_age: float, at: float | None = None) -> tuple[Pose, float]:
         """The robot's pose in `frame`, newest or `at` a time, and the time at which it held.
@@ -92,22 +96,41 @@ class Frames:
         with np.errstate(invalid="ignore", over="ignore"):
             return transformed(self.origin(target, source), points)
 
-    def mount(self, sensor: str) -> Floats:
-        """The 4 x 4 pose of a sensor's frame on the robot."""
-        matrix, sensor = np.eye(4), sensor.lstrip("/")
-        if sensor not in ("", self._base):
-            transform = self._lookup(self._base, sensor).transform
-            shift, q = transform.translation, transform.rotation
-            cross = np.array([[0, -q.z, q.y], [q.z, 0, -q.x], [-q.y, q.x, 0]])
-            matrix[:3, :3] += 2 * (q.w * cross + cross @ cross)
-            matrix[:3, 3] = shift.x, shift.y, shift.z
+    def mount(self, sensor: str, frame: str = "", at: float = 0.0) -> Floats:
+        """The 4 x 4 pose of a sensor on the robot, with the robot's own tilt in any `frame`."""
+        body = self._matrix(frame, self._base, at) if frame else np.eye(4)
+        sensor = sensor.lstrip("/")
+        yaw = math.atan2(body[1, 0], body[0, 0])
+        tilt = np.eye(4)
+        if np.abs(body[2, :2]).max() > _LEVEL:
+            tilt[:2, :2] = [[math.cos(yaw), math.sin(yaw)], [-math.sin(yaw), math.cos(yaw)]]
+            tilt[:3, :3] = tilt[:3, :3] @ body[:3, :3]
+        return tilt if sensor in ("", self._base) else tilt @ self._matrix(self._base, sensor, at)
+
+    def _matrix(self, target: str, source: str, at: float) -> Floats:
+        """At that time, or the newest if tf has yet to reach it."""
+        found = self._lookup(target, source)
+        if 0 < at < seconds(found.header.stamp) - _ROUNDING:
+            found = self._lookup(target, source, at + _ROUNDING)
+        matrix, shift, q = np.eye(4), found.transform.translation, found.transform.rotation
+        cross = np.array([[0, -q.z, q.y], [q.z, 0, -q.x], [-q.y, q.x, 0]])
+        matrix[:3, :3] += 2 * (q.w * cross + cross @ cross)
+        matrix[:3, 3] = shift.x, shift.y, shift.z
         return matrix
+
+    def _note_arrival(self, transform: Any) -> None:
+        frame, stamp = transform.child_frame_id.lstrip("/"), seconds(transform.header.stamp)
+        if frame not in self._arrivals or stamp != self._arrivals[frame][0]:
+            self._arrivals[frame] = stamp, self._now
 
     def _planar(
         self, target: str, source: str, max_age: float, at: float | None = None
     ) -> tuple[Pose, float]:
         found = self._lookup(target, source)
         time = seconds(found.header.stamp) or self._now  # a static transform has no stamp
+        if source == self._odom and source in self._arrivals:
+            # AMCL dates its transform ahead, which must not hide that it has gone silent.
+            time = min(time, self._arrivals[source][1])
         name, age = f"the transform from {target} to {source}", self._now - time
         if age > max_age:
             late = f"{name} is {age:.1f} s old"

@@ -1,4 +1,4 @@
-"""The controller's inputs: odometry, tf, map, scans and range readings, all in one frame."""
+"""The controller's inputs: odometry, tf, map, scans and range readings."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import LaserScan, Range
 
 from spherobot_planners.control.loop import ControlLoop
-from spherobot_planners.control.state import OTHER_CLOCK, STOP, RobotState, Velocity
+from spherobot_planners.control.state import MOST_AHEAD, OTHER_CLOCK, STOP, RobotState, Velocity
 from spherobot_planners.errors import SpherobotError, StaleInput
 from spherobot_planners.nodes.common.codes import NoTransform
 from spherobot_planners.nodes.common.frames import Frames, clock_trouble
@@ -17,15 +17,16 @@ from spherobot_planners.nodes.common.node import StackNode
 from spherobot_planners.nodes.common.topics import best_effort
 from spherobot_planners.nodes.settings import RANGE_TOPICS
 from spherobot_planners.perception.scan import Scan
+from spherobot_planners.robot.profile import RobotProfile
+from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.pose import Pose
 
-_MOST_AHEAD = 1.0
 _SAME_MOMENT = 0.005
 _WAIT_FOR_TF = 0.09
 
 
 class SensorInputs:
-    """Works in the map frame, or in the odometry frame until a localiser has been heard."""
+    """Paths and obstacles are in `frame`: the map's, or odometry's until a localiser is heard."""
 
     def __init__(self, node: StackNode, localization_timeout: float) -> None:
         self._common = node.common
@@ -38,12 +39,12 @@ class SensorInputs:
         topics = node.parameters.names("range_topics", *RANGE_TOPICS)
         self._rangers = [node.inbox(Range, topic, best_effort(8)) for topic in topics]
         self._readings: list[tuple[float, str, Any]] = []
-        self._now = self._max_age = self._radius = 0.0
+        self._now = self._max_age = 0.0
         self._forget()
 
-    def feed(self, controller: ControlLoop, radius: float, max_age: float) -> None:
+    def feed(self, controller: ControlLoop, robot: RobotProfile, max_age: float) -> None:
         """Give all further readings to this controller."""
-        self._controller, self._radius, self._max_age = controller, radius, max_age
+        self._controller, self._robot, self._max_age = controller, robot, max_age
         self._give_map()
 
     def update(self, now: float, new_task: bool = False) -> None:
@@ -59,15 +60,25 @@ class SensorInputs:
             twist = odometry.twist.twist
             self._velocity = Velocity(twist.linear.x, twist.angular.z)
             self._stamps["odometry"] = seconds(odometry.header.stamp)
+        smooth = self._smooth_frame
         try:
-            pose, time = self.frames.robot(self.frame, self._max_age)
+            pose, time = self.frames.robot(smooth, self._max_age)
+            frame = self.frames.origin(self.frame, smooth)
         except NoTransform as error:
             self.state, self._lost, self._readings = None, str(error), []
             return
-        self.state = RobotState(pose, self._velocity, time, self._stamps["odometry"])
+        self.state = RobotState(
+            pose, self._velocity, now, min(time, self._stamps["odometry"]), frame
+        )
+        if self.state.is_finite():
+            self._controller.perception.locate(frame, pose)
         self._readings += [(now, "scan", scan) for scan in self._scans]
         self._readings += [(now, inbox.topic, echo) for inbox in self._rangers for echo in inbox]
         self._readings = [item for item in self._readings if not self._observe(time, *item)]
+
+    @property
+    def grid(self) -> OccupancyGrid | None:
+        return self._map.grid
 
     def update_map(self) -> None:
         if self._map.update():
@@ -89,6 +100,12 @@ class SensorInputs:
         if self.state is None:
             return NoTransform(f"{error}: {self._lost}")
         return StaleInput(f"{error} ({self.trouble()})") if self.trouble() else error
+
+    @property
+    def _smooth_frame(self) -> str:
+        """Odometry's frame, unless tf leads to the robot without one."""
+        odom, base = self._common.odom_frame, self._common.robot_base_frame
+        return odom if self.frames.joins(odom, base) else self.frame
 
     def _forget(self) -> None:
         self._velocity = STOP
@@ -113,7 +130,7 @@ class SensorInputs:
 
     def _on_our_clock(self, name: str, message: Any) -> bool:
         age = self._now - seconds(message.header.stamp)
-        self._refused[name] = "" if -_MOST_AHEAD < age < OTHER_CLOCK else clock_trouble(name, age)
+        self._refused[name] = "" if -MOST_AHEAD < age < OTHER_CLOCK else clock_trouble(name, age)
         return not self._refused[name]
 
     def _observe(self, pose_time: float, arrival: float, sensor: str, reading: Any) -> bool:
@@ -124,14 +141,15 @@ class SensorInputs:
         if time > pose_time + _SAME_MOMENT and self._now - arrival < _WAIT_FOR_TF:
             return False
         try:
-            pose, _ = self.frames.robot(self.frame, self._max_age, time)
-            mount = self.frames.mount(reading.header.frame_id)
+            smooth = self._smooth_frame
+            pose, _ = self.frames.robot(smooth, self._max_age, time)
+            mount = self.frames.mount(reading.header.frame_id, smooth, time)
         except NoTransform as error:
             self._refused[sensor] = f"the {sensor} cannot be placed: {error}"
             return True
         perception = self._controller.perception
         if isinstance(reading, LaserScan):
-            perception.observe(_laser_scan(time, pose, reading, self._radius, mount))
+            perception.observe(_laser_scan(time, pose, self._velocity, reading, self._robot, mount))
             self._stamps["scan"] = perception.scan.time if perception.scan else -math.inf
         else:
             name = f"{sensor} {reading.header.frame_id}"
@@ -139,7 +157,10 @@ class SensorInputs:
         return True
 
 
-def _laser_scan(time: float, pose: Pose, scan: LaserScan, radius: float, mount: Any) -> Scan:
+def _laser_scan(
+    time: float, pose: Pose, velocity: Velocity, scan: LaserScan, robot: RobotProfile, mount: Any
+) -> Scan:
+    swing = (robot.scan_height - robot.radius) * (1 - abs(mount[2, 2]))
     return Scan.from_laser(
         time,
         pose,
@@ -148,7 +169,12 @@ def _laser_scan(time: float, pose: Pose, scan: LaserScan, radius: float, mount: 
         angle_increment=scan.angle_increment,
         range_min=scan.range_min,
         range_max=scan.range_max,
-        body_radius=radius,
+        body_radius=robot.radius,
+        height=robot.scan_height - swing,
+        time_increment=scan.time_increment
+        if abs(scan.time_increment) * len(scan.ranges) < 1
+        else 0.0,
+        velocity=velocity if math.isfinite(sum(velocity)) else STOP,
         mount=mount,
     )
 

@@ -63,7 +63,7 @@ class ControllerServer(StackNode):
         robot, settings = self._robot.value, self._controllers.settings()
         self._settings = settings
         self._controller = ControlLoop(robot, settings)
-        self._sensors.feed(self._controller, robot.radius, settings.input_timeout)
+        self._sensors.feed(self._controller, robot, settings.input_timeout)
         self._ticker.frequency = settings.frequency
         self._outputs.show_robot(robot.radius)
 

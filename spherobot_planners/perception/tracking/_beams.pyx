@@ -42,6 +42,9 @@ def look_at(scan, const double[:, ::1] points):
     findings = np.zeros(points.shape[0], dtype=np.uint8)
     cdef unsigned char[::1] view = findings
     cdef const double[::1] bearings = scan.bearings, ranges = scan.ranges
+    cdef const double[::1] ground = scan.clear_ranges
+    if scan.ground_ranges is not None:
+        ground = scan.ground_ranges  # people are tall, so a beam that rises would have met them
     cdef double x = scan.origin[0], y = scan.origin[1], dx, dy
     cdef double spacing = scan.spacing, range_max = scan.range_max
     cdef Py_ssize_t i
@@ -50,14 +53,14 @@ def look_at(scan, const double[:, ::1] points):
             for i in range(points.shape[0]):
                 dx, dy = points[i, 0] - x, points[i, 1] - y
                 view[i] = finding(
-                    bearings, ranges, spacing, range_max, atan2(dy, dx), hypot(dx, dy)
+                    bearings, ranges, ground, spacing, range_max, atan2(dy, dx), hypot(dx, dy)
                 )
     return findings == EMPTY, findings == SURFACE
 
 
 cdef int finding(
-    const double[::1] bearings, const double[::1] ranges, double spacing, double range_max,
-    double bearing, double distance,
+    const double[::1] bearings, const double[::1] ranges, const double[::1] ground,
+    double spacing, double range_max, double bearing, double distance,
 ) noexcept nogil:
     cdef double slack = POSE_SLACK + YAW_SLACK * distance
     cdef double half_angle = min(slack / (distance + 1e-9), 1.0), angle, last
@@ -79,7 +82,7 @@ cdef int finding(
             if ranges[beam] < distance:
                 empty = False
             last = angle
-            passed += not isnan(ranges[beam])
+            passed += not isnan(ranges[beam]) and distance < ground[beam]
             if angle >= half_angle:
                 break
         if 2 * passed <= step:

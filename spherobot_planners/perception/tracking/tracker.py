@@ -35,7 +35,7 @@ class _Past(NamedTuple):
 
 
 class Tracker:
-    """Scans are in the map frame, which removes the robot's own motion. Times must increase."""
+    """Scans are in the odometry frame, so the robot's own motion is gone. Times must increase."""
 
     def __init__(self, range_noise: float) -> None:
         self._noise = range_noise
