@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 from spherobot_planners.errors import InputError, SpherobotWarning
@@ -114,4 +115,10 @@ def _marked_encoding(data: bytes) -> str | None:
     even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
     if max(even, odd) > min(len(data), 2000) / 4 + 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
+    # An editor that saves XML as UTF-8 leaves its old declaration standing.
+    if declared := re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", data[:200]):
+        encoding = declared[1].decode()
+        with suppress(LookupError, UnicodeError):
+            if data.decode("utf-8", "ignore").encode() != data and "<" in data.decode(encoding):
+                return encoding
     return None

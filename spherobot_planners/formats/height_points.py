@@ -1,6 +1,6 @@
 """Heights listed as x, y, z points that lie on a grid, as in `.xyz` files."""
 
-import warnings
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from spherobot_planners.arrays import Floats, Indices
 from spherobot_planners.errors import InputError
-from spherobot_planners.files.limits import MAX_CELLS, check_cells
+from spherobot_planners.files.limits import MAX_CELLS, MAX_COORDINATE, check_cells
 from spherobot_planners.files.number_grids import parse_grid
 from spherobot_planners.files.table_layout import SPACES, Column, Layout, find_header, match_columns
 from spherobot_planners.formats.places import IN_DEGREES, IN_METRES
@@ -34,7 +34,7 @@ def read_points(text: str, path: Path) -> Raster | None:
         if (layout := find_header(top, columns, path)) and layout.header:
             found = match_columns(layout.header, columns, f"{path}, line {layout.first_line - 1}")
             indices, units = zip(*(found[column.name] for column in columns), strict=True)
-            values = _numbers(text, path, layout, len(layout.header))[:, indices]
+            values = _numbers(text, path, layout, indices)
             sizes = [c.units.get(unit, 1.0) for c, unit in zip(columns, units, strict=True)]
             if sizes[0] != 1 and not units[2]:
                 raise InputError(f"{path}: x and y are in {units[0]}, so state the unit of z too")
@@ -45,40 +45,29 @@ def read_points(text: str, path: Path) -> Raster | None:
             return raster
     if path.suffix.lower() != ".xyz":
         return None
-    return gridded(
-        _numbers(
-            text,
-            path,
-            Layout("," if ", " in top[0] or top[0].count(",") == 2 else SPACES, 1, None),
-            3,
-        ),
-        path,
-    )
+    delimiter = "," if top[0].count(",") == 2 else SPACES
+    return gridded(_numbers(text, path, Layout(delimiter, 1, None), (0, 1, 2)), path)
 
 
-def _numbers(text: str, path: Path, layout: Layout, width: int) -> Floats:
-    if text.count("\n") > MAX_CELLS + layout.first_line:
+def _numbers(text: str, path: Path, layout: Layout, indices: tuple[int, ...]) -> Floats:
+    """Those columns of the rows below the header."""
+    above, width = layout.first_line - 1, len(layout.header or indices)
+    if text.count("\n") > MAX_CELLS + above:
         raise InputError(f"{path}: over the limit of {MAX_CELLS:,} points")
-    rows = "\n" * (layout.first_line - 1) + "".join(
-        text.split("\n", layout.first_line - 1)[layout.first_line - 1 :]
-    )
-    try:  # twenty times as fast, for a file as a program writes it
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")
-            values = np.loadtxt(
-                rows.split("\n"), delimiter=layout.delimiter.strip(SPACES) or None, ndmin=2
-            )
-    except (ValueError, UserWarning):
-        values = parse_grid(rows, path)
+    rows, delimiter = text.split("\n")[above:], layout.delimiter.strip(SPACES) or None
+    if rows and len(rows[0].split(delimiter)) == width:
+        with suppress(ValueError):  # far faster, for a file as a program writes it
+            return np.loadtxt(rows, delimiter=delimiter, comments=None, usecols=indices, ndmin=2)
+    values = parse_grid("\n" * above + "\n".join(rows), path)
     if values.shape[1] != width:
         raise InputError(f"{path}: rows have {values.shape[1]} numbers where {width} are expected")
-    return values
+    return values[:, indices]
 
 
 def gridded(points: Floats, path: Path) -> Raster:
     """Each point is the centre of a cell. They may come in any order, and some may be missing."""
-    if not np.isfinite(points[:, :2]).all():
-        raise InputError(f"{path}: a point has no x or no y")
+    if len(lost := np.flatnonzero(~(np.abs(points[:, :2]) <= MAX_COORDINATE).all(axis=1))):
+        raise InputError(f"{path}: point {lost[0] + 1} has no x or no y")
     (columns, left, across), (rows, bottom, along) = (_steps(axis, path) for axis in points.T[:2])
     width, height = int(columns.max()) + 1, int(rows.max()) + 1
     if width * height > _MOST_CELLS_PER_POINT * len(points):

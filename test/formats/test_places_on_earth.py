@@ -152,6 +152,12 @@ def test_kml_in_every_encoding(saved):
     assert_goals(load_goals(saved("a.kml", KML), FIELD), names=("Gate & Küche", "007"))
 
 
+def test_xml_is_read_in_the_encoding_that_it_declares(write):
+    text = KML.replace("UTF-8", "windows-1251").replace("Küche", "Пруд")
+    for encoding in ("cp1251", "utf-8"):
+        assert load_goals(write("a.kml", text.encode(encoding)), FIELD)[0].name == "Gate & Пруд"
+
+
 def test_kmz(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.kmz", "w") as archive:
         archive.writestr("doc.kml", KML)

@@ -130,7 +130,7 @@ POINTS = [(x, y, x + 10 * y) for y in (7, 9, 11) for x in (3, 4, 5, 6)]
         ("a.XYZ", "", "{0},{1},{2}", sorted(POINTS)),
         ("a.xyz", "", "{0},0;{1},0;{2},0", POINTS),
         ("a.txt", "", "{0}\t{1}\t{2}", POINTS),
-        ("a.csv", "Survey\nelevation (cm),Northing,Easting\n", "{2}00,{1},{0}", POINTS),
+        ("a.csv", "Survey\nelevation (cm),Northing,Easting,note\n", "{2}00,{1},{0},ok", POINTS),
     ],
 )
 def test_points_on_a_grid_in_any_order(write, name, header, row, points):
@@ -161,6 +161,8 @@ def test_points_take_their_units_from_a_prj(write):
         ("a.xyz", "0 0 1\n1 0 1\n2.5 1 1", "even grid"),
         ("a.xyz", "0 0 1\n1 0 1", "one line"),
         ("a.xyz", "0 0 1\n1 0 1\n0 1 x", "line 3"),
+        ("a.xyz", "0 0 1\n#DIV/0! 0 1\n0 1 1\n1 1 1", "line 2"),
+        ("a.csv", "x,y,z\n0,5,0,5,1\n1,5,1,5,1", "5 numbers where 3"),
         ("a.bil", "\1\0\2\0\0\0\3", "gdal_translate"),
     ],
 )
