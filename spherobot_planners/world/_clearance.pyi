@@ -1,5 +1,10 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.world.clearance import Words
+
+def pack(cells: NDArray[np.uint8], rows: Words, columns: Words) -> None: ...
 
 class Probe:
     rows: Words

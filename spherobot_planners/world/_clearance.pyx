@@ -1,6 +1,59 @@
 """Distances from points and polylines to blocked cells."""
 
+from libc.stdint cimport uint8_t, uint64_t
+from libc.string cimport memcpy, memset
+
 from spherobot_planners.world._bits cimport Bits, Spot, bits_of, clearance, is_clear
+
+
+def pack(const uint8_t[:, ::1] cells, uint64_t[:, ::1] rows, uint64_t[:, ::1] columns):
+    """Fill both layouts of bits from cells that are 0 or 1."""
+    cdef int height = cells.shape[0], width = cells.shape[1], across, up, x, y, i
+    cdef uint64_t square[64]
+    with nogil:
+        memset(&rows[0, 0], 255, rows.shape[0] * rows.strides[0])
+        memset(&columns[0, 0], 255, columns.shape[0] * columns.strides[0])
+        for y in range(height):
+            for across in range((width + 63) // 64):
+                rows[y + 1, across + 1] = word_of(&cells[y, 64 * across], width - 64 * across)
+        for up in range((height + 63) // 64):
+            for across in range((width + 63) // 64):
+                x, y = 64 * across, 64 * up
+                for i in range(64):
+                    square[i] = rows[min(y + i, height) + 1, across + 1]
+                transpose(square)
+                for i in range(min(64, width - x)):
+                    columns[x + i + 1, up + 1] = square[i]
+
+
+cdef inline uint64_t word_of(const uint8_t* cells, int count) noexcept nogil:
+    """Up to 64 cells as bits; those beyond `count` are set."""
+    cdef uint64_t eights[8]
+    cdef uint64_t word = 0
+    cdef int i
+    if count >= 64:
+        memcpy(eights, cells, 64)
+    else:
+        memset(eights, 1, 64)
+        memcpy(eights, cells, count)
+    for i in range(8):  # the product gathers the lowest bit of each byte in its top byte
+        word |= (eights[i] * 0x0102040810204080ULL >> 56) << 8 * i
+    return word
+
+
+cdef inline void transpose(uint64_t* square) noexcept nogil:
+    """Swap the two off-diagonal quarters, then those of each quarter, and so on."""
+    cdef uint64_t mask = 0xFFFFFFFFULL, differing
+    cdef int half = 32, i
+    while half:
+        i = 0
+        while i < 64:
+            differing = (square[i] >> half ^ square[i + half]) & mask
+            square[i] ^= differing << half
+            square[i + half] ^= differing
+            i = (i + half + 1) & ~half
+        half >>= 1
+        mask ^= mask << half
 
 
 cdef class Probe:

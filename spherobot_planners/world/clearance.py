@@ -20,7 +20,11 @@ class Clearance(_clearance.Probe):
 
     @classmethod
     def of(cls, blocked: Mask) -> "Clearance":
-        return cls(_packed(blocked), _packed(blocked.T))
+        height, width = blocked.shape
+        rows = np.empty((height + 2, width // 64 + 3), dtype=np.uint64)
+        columns = np.empty((width + 2, height // 64 + 3), dtype=np.uint64)
+        _clearance.pack(np.ascontiguousarray(blocked, dtype=np.bool_).view(np.uint8), rows, columns)
+        return cls(rows, columns)
 
     def flipped(self, rows: Indices, columns: Indices) -> "Clearance":
         """A copy in which the given cells have changed between free and blocked."""
@@ -39,13 +43,6 @@ class Clearance(_clearance.Probe):
 
 def _pairs(points: Floats) -> Floats:
     return np.asarray(points, dtype=np.float64).reshape(len(points), 2)
-
-
-def _packed(blocked: Mask) -> Words:
-    height, width = blocked.shape
-    padded = np.ones((height + 2, (width // 64 + 3) * 64), dtype=np.bool_)
-    padded[1:-1, 64 : 64 + width] = blocked
-    return np.packbits(padded, axis=1, bitorder="little").view(np.uint64)
 
 
 def _flipped(words: Words, lines: Indices, places: Indices) -> Words:
