@@ -22,7 +22,7 @@ COLONIES = {
     "no bend suppression": {"bend_suppression": False},
     "no retraction": {"retraction": False},
     "no MAX-MIN": {"deposit": "all", "pheromone_limits": False},
-    "no pheromone": {"pheromone_weight": 0},
+    "no pheromone": {"pheromone": False},
 }
 RANKED = {"deposit": "ranked", "falling_evaporation": True, "evaporation": 0.5}
 WAREHOUSE = {
@@ -47,7 +47,7 @@ def runs(course, planner_id, settings, seeds):
     """Length, iteration of the best, bends and CPU ms of each run that arrived."""
     rows = []
     for seed in range(seeds):
-        options = {"smoothing": False, "time_limit": 3600, "seed": seed} | settings
+        options = {"smoothing": False, "seed": seed} | settings
         planner = make_planner(planner_id, course.grid, **options)
         with contextlib.suppress(PlanningError):
             spent, path = timed(planner.plan, course.start, course.goal)

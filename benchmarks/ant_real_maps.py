@@ -29,7 +29,7 @@ def rows(name):
     for planner_id in ("ant_colony", "regional"):
         runs = []
         for seed, pair in enumerate(pairs):
-            planner = make_planner(planner_id, grid, seed=seed, time_limit=3600)
+            planner = make_planner(planner_id, grid, seed=seed)
             peer_ms, shortest = timed(exact.plan, *pair)
             with contextlib.suppress(PlanningError):
                 ms, path = timed(planner.plan, *pair)

@@ -25,12 +25,12 @@ PAPER = {"corridors": 1, "stations": 1, "look_ahead": False, "splicing": False}
 VARIANTS = {
     "default": {},
     "default, no negative feedback": {"negative_feedback": False},
-    "default, no pheromone": {"pheromone_weight": 0, "negative_feedback": False},
+    "default, no pheromone": {"pheromone": False},
     "paper": PAPER,
     "paper, no negative feedback": PAPER | {"negative_feedback": False},
     "paper, fixed evaporation": PAPER | {"adaptive_evaporation": False},
     "paper, neither": PAPER | {"negative_feedback": False, "adaptive_evaporation": False},
-    "paper, no pheromone": PAPER | {"pheromone_weight": 0, "negative_feedback": False},
+    "paper, no pheromone": PAPER | {"pheromone": False},
 }
 PAIR_COUNTS = {
     "depot": 100,

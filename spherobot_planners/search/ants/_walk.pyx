@@ -54,7 +54,7 @@ cdef class GridColony:
     cdef double alpha, beta, turn_cost, angle_cost, unit
     cdef bint retraction, shortcuts, splicing, limits
     cdef Generator generator
-    cdef long long ant
+    cdef long long ant, weighed
     cdef vector[Memory] memory
     cdef vector[double] weights
     cdef vector[int] steps, best, spliced
@@ -66,7 +66,8 @@ cdef class GridColony:
         self.starts, self.sources, self.targets = network.starts, network.sources, network.targets
         self.costs, self.headings, self.estimates = network.costs, network.headings, estimates
         self.start, self.goal, self.unit = start, goal, network.block
-        self.alpha, self.beta = settings.pheromone_weight, settings.heuristic_weight
+        self.alpha = settings.pheromone_weight * settings.pheromone
+        self.beta = settings.heuristic_weight
         self.turn_cost = settings.turn_cost * settings.bend_suppression
         self.angle_cost = settings.angle_cost * settings.bend_suppression
         self.retraction, self.limits = settings.retraction, settings.pheromone_limits
@@ -85,7 +86,9 @@ cdef class GridColony:
         return [self.start, *[self.targets[arc] for arc in self.best]]
 
     def send(self, int ants):
+        """Gives how many steps the ants weighed."""
         cdef vector[int] route
+        self.weighed = 0
         with nogil:
             for _ in range(ants):
                 if not self.walk():
@@ -95,6 +98,7 @@ cdef class GridColony:
                 self.routes.push_back(route)
                 if self.splicing:
                     self.splice(route)
+        return self.weighed
 
     def lay_pheromone(self, double evaporation, const double[::1] by_rank, double by_best):
         """Each ant lays Q / length times the weight of its rank; so does the best route so far."""
@@ -160,6 +164,7 @@ cdef class GridColony:
     cdef inline int choose(self, int node, int before) noexcept nogil:
         """An arc to a node that is not taboo, or -1 in a dead end."""
         cdef int first = self.starts[node], count = self.starts[node + 1] - first, i, arc
+        self.weighed += count
         for i in range(count):
             arc = first + i
             if self.targets[arc] == self.goal and self.costs[arc] < 1.5 * self.unit:

@@ -11,6 +11,7 @@ from spherobot_planners.search.ants.network import AntNetwork
 from spherobot_planners.search.ants.progress import Effort
 
 _ARCS_BETWEEN_CHECKS = 1_000_000
+_UPDATES_PER_STEP = 8  # arcs whose pheromone is updated in the time that an ant weighs one
 _SIGMA, _FLOOR = 72, 0.2  # of falling evaporation: in iterations, and as a share of the first
 _RANKED_TOTAL = 4.0  # what all ranks together lay in the last iteration; this sets lambda
 
@@ -33,10 +34,11 @@ def forage(
     history: list[float] = []
     while len(history) < settings.iterations and effort.goes_on(history):
         for sent in range(0, settings.ants, batch):
-            if sent and effort.out_of_time():
+            if sent and effort.is_spent():
                 break
-            colony.send(min(batch, settings.ants - sent))
+            effort.spend(colony.send(min(batch, settings.ants - sent)))
         colony.lay_pheromone(*_pheromone_rule(settings, len(history)))
+        effort.spend(len(estimates) // _UPDATES_PER_STEP)
         history.append(min([colony.best_cost, *history[-1:]]))
     return colony.best_nodes() if math.isfinite(history[-1]) else [], history
 

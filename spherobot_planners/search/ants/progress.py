@@ -1,8 +1,8 @@
 """When a colony stops, and the record of how it converged."""
 
 import math
-import time
 from dataclasses import dataclass
+from time import monotonic
 
 import numpy as np
 
@@ -33,21 +33,36 @@ class ColonyPath(Path):
 
 
 class Effort:
-    """The limits on one call of `plan`, which may run several colonies."""
+    """The limits on one call of `plan`, which may run several colonies.
+
+    Work is counted, so that a seed gives one path on any machine. The clock is only a last guard.
+    """
 
     def __init__(self, settings: ColonySettings, cancel: CancelCheck | None) -> None:
         self._settings, self._cancel = settings, cancel
-        self._deadline = time.monotonic() + settings.time_limit
-        self._ran_out = False
+        self._deadline = monotonic() + settings.time_limit
+        self._work_left = 1e6 * settings.work_limit
+        self.notes: tuple[str, ...] = ()
+        """For `Path.notes`: the limit that cut the search short, if any did."""
 
     def check_cancel(self) -> None:
         stop_if_cancelled(self._cancel)
 
-    def out_of_time(self) -> bool:
-        """Whether the time limit has passed. Raises `Cancelled` if planning was cancelled."""
+    def spend(self, steps_weighed: int) -> None:
+        self._work_left -= steps_weighed
+
+    def is_spent(self) -> bool:
+        """Whether a limit is reached. Raises `Cancelled` if planning was cancelled."""
         self.check_cancel()
-        self._ran_out = time.monotonic() > self._deadline
-        return self._ran_out
+        if self.notes:
+            return True
+        if self._work_left <= 0:
+            limit = f"work_limit of {self._settings.work_limit:g} million steps"
+            self.notes = (f"The {limit} ended the search, so a shorter path may exist.",)
+        elif monotonic() > self._deadline:
+            limit = f"time limit of {self._settings.time_limit:g} s"
+            self.notes = (f"The {limit} ended the search, so another run may differ.",)
+        return bool(self.notes)
 
     def goes_on(self, history: list[float]) -> bool:
         """Whether a colony with these best lengths so far runs another iteration."""
@@ -58,11 +73,4 @@ class Effort:
         stalled = 0 < patience < len(history) and history[-1 - patience] <= best * _SAME_LENGTH
         if len(history) >= self._settings.iterations or (stalled and math.isfinite(best)):
             return False
-        return not self.out_of_time()
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """For `Path.notes`."""
-        limit = self._settings.time_limit
-        note = f"The time limit of {limit:g} s ended the search, so another run may differ."
-        return (note,) if self._ran_out else ()
+        return not self.is_spent()

@@ -15,9 +15,13 @@ class ColonySettings(PlannerSettings):
     patience: int = setting(
         30, "Stop after this many iterations without a better path; 0 never does.", "", 0, 100_000
     )
-    time_limit: float = setting(
-        5.0, "Return the best path so far after this long.", "s", 0.001, 86_400
+    work_limit: float = setting(
+        200.0, "Stop when the ants have weighed this many steps.", "million", 0.001, 1e9
     )
+    time_limit: float = setting(
+        20.0, "A last guard: return the best path so far after this long.", "s", 0.001, 86_400
+    )
+    pheromone: bool = setting(True, "Ants lay pheromone and follow it.")
     pheromone_weight: float = setting(1.0, "Exponent of the pheromone (alpha).", "", 0, 10)
     heuristic_weight: float = setting(2.0, "Exponent of the heuristic (beta).", "", 0, 50)
 

@@ -87,7 +87,7 @@ class Maklink(ColonyPlanner):
         distinct: dict[bytes, Corridor] = {}
         for corridor in islice(searches, self.settings.corridors):
             distinct.setdefault(corridor.links.tobytes(), corridor)
-            if self._effort.out_of_time():
+            if self._effort.is_spent():
                 break
         return list(distinct.values())
 

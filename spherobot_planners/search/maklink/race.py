@@ -27,19 +27,25 @@ class _Runner:
         links = corridor.links
         parts = np.ceil(np.hypot(*(links[:, 2:] - links[:, :2]).T) / spacing / 2).astype(np.intp)
         parts = 2 * np.minimum(parts, settings.most_parts // 2)
-        self.corridor, self.colony = corridor, LinkColony(links, parts, asdict(settings), seed)
+        rules = asdict(settings)
+        if not settings.pheromone:
+            rules |= {"pheromone_weight": 0, "negative_weight": 0}
+        self.corridor, self.colony = corridor, LinkColony(links, parts, rules, seed)
         self.history: list[float] = []
-        self._ants, self._batch = settings.ants, 1 + _CHOICES_BETWEEN_CHECKS // (parts + 1).sum()
+        self._ants, self._choices = settings.ants, int((parts + 1).sum())
 
     @property
     def cost(self) -> float:
         return self.colony.length + self.corridor.penalty
 
     def iterate(self, effort: Effort) -> None:
-        for sent in range(0, self._ants, self._batch):
-            if sent and effort.out_of_time():
+        batch = 1 + _CHOICES_BETWEEN_CHECKS // self._choices
+        for sent in range(0, self._ants, batch):
+            if sent and effort.is_spent():
                 break
-            self.colony.send_ants(min(self._batch, self._ants - sent))
+            ants = min(batch, self._ants - sent)
+            self.colony.send_ants(ants)
+            effort.spend(ants * self._choices)
         self.history.append(self.colony.length)
         self.colony.lay_pheromone(len(self.history))
 

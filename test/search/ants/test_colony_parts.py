@@ -11,9 +11,13 @@ from benchmarks.ant_maps import baffle, common, course, trough, warehouse
 from spherobot_bringup.cli.comparison import turn_angles
 from spherobot_planners import InputError, make_planner
 from spherobot_planners.errors import Cancelled, NoPath
+from spherobot_planners.search.ants import progress
 from spherobot_planners.search.ants.grid_settings import BASELINES, GridColonySettings
 
 both = pytest.mark.parametrize("planner_id", ["ant_colony", "regional"])
+_MANY = {"ants": 10_000, "iterations": 100_000, "patience": 0}
+ENDLESS = {"ant_colony": _MANY | {"most_nodes": 200}, "regional": _MANY, "maklink": _MANY}
+every_colony = pytest.mark.parametrize("planner_id", ENDLESS)
 
 
 def plan(track, planner_id="ant_colony", cancel=None, **settings):
@@ -54,7 +58,7 @@ def test_threads_that_share_a_planner_each_get_their_own_history(planner_id):
 @pytest.mark.parametrize("deposit", ["best", "all", "elitist", "ranked"])
 def test_every_rule_of_deposit_beats_ants_that_ignore_pheromone(deposit):
     rule = {"deposit": deposit, "shortcuts": False, "iterations": 60, "evaporation": 0.3}
-    assert mean(length, baffle, **rule) < 0.9 * mean(length, baffle, **rule, pheromone_weight=0)
+    assert mean(length, baffle, **rule) < 0.9 * mean(length, baffle, **rule, pheromone=False)
 
 
 @pytest.mark.parametrize(
@@ -113,12 +117,44 @@ def test_the_history_falls_and_ends_after_the_patience():
     assert len(plan(common, patience=0, iterations=45).history) == 45
 
 
-@both
-def test_the_time_limit_returns_the_best_path_so_far_and_says_so(planner_id):
-    endless = {"ants": 10_000, "iterations": 100_000, "patience": 0, "most_nodes": 200}
-    path = plan(warehouse, planner_id, time_limit=0.01, **endless)
-    assert "time limit" in path.notes[0]
+def with_clock(monkeypatch, seconds_per_reading):
+    monkeypatch.setattr(progress, "monotonic", itertools.count(0, seconds_per_reading).__next__)
+
+
+@every_colony
+def test_the_work_limit_gives_one_path_however_slow_the_machine_is(planner_id, monkeypatch):
+    paths = []
+    for seconds_per_reading in (0, 0.1):
+        with_clock(monkeypatch, seconds_per_reading)
+        paths.append(plan(warehouse, planner_id, work_limit=2, **ENDLESS[planner_id]))
+    assert np.array_equal(paths[0].points, paths[1].points)
+    assert paths[0].notes == paths[1].notes and "work_limit of 2 million" in paths[0].notes[0]
+    assert warehouse().grid.is_clear(paths[0].points, 0.2)
+
+
+@every_colony
+def test_more_work_buys_more_iterations(planner_id):
+    endless = {"iterations": 100_000, "patience": 0}
+    few, many = (len(plan(warehouse, planner_id, work_limit=w, **endless).history) for w in (1, 4))
+    assert 2 * few < many < 1000
+
+
+@every_colony
+def test_the_time_limit_returns_the_best_path_so_far_and_says_so(planner_id, monkeypatch):
+    with_clock(monkeypatch, 8)
+    path = plan(warehouse, planner_id, **ENDLESS[planner_id])
+    assert "time limit of 20 s" in path.notes[0]
     assert warehouse().grid.is_clear(path.points, 0.2)
+
+
+@every_colony
+def test_with_the_pheromone_off_its_evaporation_has_no_effect(planner_id):
+    def differs(pheromone):
+        brief = {"pheromone": pheromone, "iterations": 15, "splicing": False}
+        slow, fast = (plan(warehouse, planner_id, evaporation=e, **brief) for e in (0.05, 0.6))
+        return not np.array_equal(slow.history, fast.history)
+
+    assert differs(True) and not differs(False)
 
 
 @both
@@ -127,7 +163,9 @@ def test_a_colony_is_cancelled_from_another_thread(planner_id):
 
     def cancel():
         if next(polls) == 5:
-            threading.Thread(target=stop.set).start()
+            other = threading.Thread(target=stop.set)
+            other.start()
+            other.join()
         return stop.is_set()
 
     with pytest.raises(Cancelled):

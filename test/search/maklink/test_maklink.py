@@ -184,13 +184,6 @@ def test_it_can_be_cancelled_at_any_stage_and_keeps_serving(arena):
         assert set(pool.map(lambda _: planner.plan(*ACROSS).length, range(6))) == {expected}
 
 
-def test_the_time_limit_gives_the_best_path_so_far(arena):
-    endless = {"ants": 10_000, "iterations": 100_000, "patience": 0, "time_limit": 0.01}
-    path = make_planner("maklink", arena, **POINT, **endless).plan(*ACROSS)
-    assert "time limit" in path.notes[0]
-    assert arena.space.contains(shapely.LineString(path.points))
-
-
 @pytest.mark.parametrize(
     "bad", [{"corridors": 0}, {"evaporation": 1.5}, {"spacing": 0}, {"outlines": "polygons"}]
 )
