@@ -52,7 +52,7 @@ def _asset(name: str) -> str:
 def _setup(scenario: Scenario) -> str:
     robot = scenario.robot
     return (
-        f"Simulated run · {scenario.planner} · radius {robot.radius:g} m · "
+        f"Simulated run ({scenario.run.simulator}) · {scenario.planner} · radius {robot.radius:g} m · "
         f"up to {robot.max_speed:g} m/s · seed {scenario.run.seed}"
     )
 

@@ -95,6 +95,10 @@ def _frames(scenario: Scenario, result: RunResult, corner: Floats) -> dict[str, 
         # The least of each stretch, so that thinning hides no near miss.
         "clearance": np.minimum.reduceat(result.clearance, kept),
     }
+    if result.attitude is not None and len(result.attitude):
+        # The farthest of each stretch, so that thinning hides no lurch.
+        low, high = (pick.reduceat(result.attitude, kept) for pick in (np.minimum, np.maximum))
+        columns["roll"], columns["pitch"] = np.degrees(np.where(-low > high, low, high)).T
     if result.energy:
         columns["energy"] = result.energy.used[kept]
     if scenario.terrain:

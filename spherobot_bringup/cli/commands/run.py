@@ -48,11 +48,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> Outcome:
-    return simulate(arguments.scenario, arguments.report, arguments.seed, arguments.route)
+    return simulate(
+        arguments.scenario, arguments.report, arguments.seed, arguments.route, arguments.json
+    )
 
 
 def simulate(
-    file: Path, report: Path | None, seed: int | None = None, route: Path | None = None
+    file: Path,
+    report: Path | None,
+    seed: int | None = None,
+    route: Path | None = None,
+    as_json: bool = False,
 ) -> Outcome:
     from spherobot_planners.formats.routes import save_route
     from spherobot_planners.world.earth import georeference_of
@@ -71,7 +77,7 @@ def simulate(
         def show(time: float, done: int) -> None:
             update(f"Driving: {min(done, count)} of {count} goals, {time:.0f} s simulated", done)
 
-        result = run_scenario(scenario, show)
+        result = run_scenario(scenario, show, record=bool(report or route or as_json))
 
     def write_route(file: Path) -> None:
         assert georeference

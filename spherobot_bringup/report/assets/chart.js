@@ -1,15 +1,16 @@
-// One column of the recording against time, with a cursor that follows the replay.
+// One or two columns of the recording against time, with a cursor that follows the replay.
 
 const INSET = { left: 44, right: 18, top: 8, bottom: 22 };
 
 class Chart {
-  /** `column` names both the values and the page's section; the axis reaches at least `top`. */
-  constructor(run, { column, unit, colour, top }, seek) {
-    Object.assign(this, { run, column, unit, colour, values: run.frames[column] });
-    this.low = this.values.reduce((a, b) => Math.min(a, b), 0);
-    this.high = this.values.reduce((a, b) => Math.max(a, b), top);
+  /** `lines` gives a colour for each column. The first names the page's section. */
+  constructor(run, { lines, unit, top }, seek) {
+    Object.assign(this, { run, unit, lines: Object.entries(lines) });
+    const values = this.lines.flatMap(([column]) => [...run.frames[column]]);
+    this.low = values.reduce((a, b) => Math.min(a, b), 0);
+    this.high = values.reduce((a, b) => Math.max(a, b), top);
     this.duration = run.duration || 1;
-    [this.readout, this.canvas, this.cursor] = byId(column).querySelectorAll("span, canvas, i");
+    [this.readout, this.canvas, this.cursor] = byId(this.lines[0][0]).querySelectorAll("span, canvas, i");
     onDrag(this.canvas, ({ offsetX }) => {
       seek(((offsetX - INSET.left) / (this.x(this.duration) - INSET.left)) * this.duration);
     });
@@ -27,7 +28,8 @@ class Chart {
 
   draw(now) {
     const share = now.t / this.duration;
-    this.readout.textContent = `${now[this.column].toFixed(2)} ${this.unit}`;
+    const values = this.lines.map(([column]) => now[column].toFixed(2).replace(/^-(?=0\.00)/, ""));
+    this.readout.textContent = `${values.join(", ")} ${this.unit}`;
     this.cursor.style.left = `calc(${INSET.left}px + ${share} * (100% - ${INSET.left + INSET.right}px))`;
   }
 
@@ -35,15 +37,19 @@ class Chart {
     [this.width, this.height] = [this.canvas.clientWidth, this.canvas.clientHeight];
     const pen = freshPen(this.canvas);
     this.paintAxes(pen);
+    for (const [column, colour] of this.lines) this.paintLine(pen, this.run.frames[column], colour);
+    for (const { t } of this.run.contacts) disc(pen, this.x(t), this.y(0), 3.5, COLOUR.missed);
+  }
+
+  paintLine(pen, values, colour) {
     pen.beginPath();
-    this.run.frames.t.forEach((time, i) => pen.lineTo(this.x(time), this.y(this.values[i])));
+    this.run.frames.t.forEach((time, i) => pen.lineTo(this.x(time), this.y(values[i])));
     pen.lineJoin = "round";
-    stroke(pen, this.colour, 1.4);
+    stroke(pen, colour, 1.4);
     pen.lineTo(this.x(this.run.duration), this.y(0));
     pen.lineTo(this.x(0), this.y(0));
-    pen.fillStyle = `${this.colour}1c`;
+    pen.fillStyle = `${colour}1c`;
     pen.fill();
-    for (const { t } of this.run.contacts) disc(pen, this.x(t), this.y(0), 3.5, COLOUR.missed);
   }
 
   paintAxes(pen) {

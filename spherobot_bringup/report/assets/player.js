@@ -22,11 +22,15 @@ class Player {
   constructor(run) {
     Object.assign(this, { run, time: 0, playing: false, lastTick: null, requested: false });
     const charts = [
-      { column: "speed", unit: "m/s", colour: COLOUR.path, top: run.robot.maxSpeed },
-      { column: "clearance", unit: "m", colour: COLOUR.goal, top: 1 },
-      { column: "height", unit: "m", colour: COLOUR.muted, top: 0.5 },
-      { column: "energy", unit: "J", colour: COLOUR.track, top: 1 },
-    ].filter(({ column }) => run.frames[column] || byId(column).remove());
+      { lines: { speed: COLOUR.path }, unit: "m/s", top: run.robot.maxSpeed },
+      { lines: { clearance: COLOUR.goal }, unit: "m", top: 1 },
+      { lines: { roll: COLOUR.plan, pitch: COLOUR.sensed }, unit: "deg", top: 5 },
+      { lines: { height: COLOUR.muted }, unit: "m", top: 0.5 },
+      { lines: { energy: COLOUR.track }, unit: "J", top: 1 },
+    ].filter(({ lines }) => {
+      const [column] = Object.keys(lines);
+      return run.frames[column] || byId(column).remove();
+    });
     this.views = [
       new MapView(run, () => this.redraw()),
       ...charts.map((chart) => new Chart(run, chart, (time) => this.seek(time))),

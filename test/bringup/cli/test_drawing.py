@@ -59,6 +59,7 @@ def recorded(seconds, crowd=2):
         distance_m=seconds,
         walkers=[TimedPath(time, walkers) for time in t[::4]],
         tracks=[TimedPath(time, tracks) for time in t[::4]],
+        attitude=np.column_stack([0.1 * np.sin(t), 0.05 * np.cos(t)]),
         sensed=[TimedPath(time, rng.uniform(8, 9, (30, 2))) for time in t[::20]],
     )
 
@@ -108,12 +109,14 @@ def test_an_hour_in_a_crowd_on_a_large_map_stays_light(tmp_path):
     assert (tmp_path / "run.html").stat().st_size < 5e6
 
 
-def test_thinning_hides_no_near_miss():
+def test_thinning_hides_no_near_miss_and_no_lurch():
     scenario, result = recorded(1300)
     result.clearance[1001] = 0.01
+    result.attitude[2002, 0] = -np.pi / 4
     frames = replay_data(scenario, result)["frames"]
     assert len(unpacked(frames["t"])) < len(result.trajectory) / 2
     assert unpacked(frames["clearance"]).min() == pytest.approx(0.01)
+    assert unpacked(frames["roll"]).min() == pytest.approx(-45)
 
 
 def test_a_sensed_cell_shows_until_an_entry_lacks_it():
@@ -130,7 +133,7 @@ def test_the_replay_runs_in_a_browser_with_the_layers_it_has(tmp_path, busy):
     browser = shutil.which("chromium") or pytest.skip("Chromium is not installed")
     scenario, result = recorded(4)
     if not busy:
-        scenario = replace(scenario, world=None)
+        scenario, result = replace(scenario, world=None), replace(result, attitude=None)
         result = replace(result, contacts=[], plans=[], scans=[], walkers=[], tracks=[], sensed=[])
     save_report(tmp_path / "run.html", scenario, result)
     flags = (
@@ -143,6 +146,7 @@ def test_the_replay_runs_in_a_browser_with_the_layers_it_has(tmp_path, busy):
     page = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
     assert "CONSOLE" not in page.stderr
     assert ">2.5 / 4.0 s<" in page.stdout  # written only after every layer has been drawn
+    assert ('id="roll"' in page.stdout) == busy
     legend = re.findall(r"<label><input[^>]*>([^<]*)", page.stdout)
     optional = {"Not on the map", "Walkers", "Tracks and predictions", "Sensed obstacles"}
     assert optional & set(legend) == (optional if busy else set())
