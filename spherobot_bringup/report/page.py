@@ -52,8 +52,8 @@ def _asset(name: str) -> str:
 def _setup(scenario: Scenario) -> str:
     robot = scenario.robot
     return (
-        f"Simulated run ({scenario.run.simulator}) · {scenario.planner} · radius {robot.radius:g} m · "
-        f"up to {robot.max_speed:g} m/s · seed {scenario.run.seed}"
+        f"Simulated run ({scenario.run.simulator}) · {scenario.planner} · "
+        f"radius {robot.radius:g} m · up to {robot.max_speed:g} m/s · seed {scenario.run.seed}"
     )
 
 

@@ -46,10 +46,15 @@ def _entries_of(root: DocumentValue) -> list[Named]:
         return [("", root)]
     if key is None and keys and all(node.is_mapping for node in keys.values()):
         return named_items(root)
-    known = (key, *_OF_MESSAGES) if key else _LIST_KEYS[:2]
-    fields = root.own_fields(known, required=known[:1])
-    _check_frame(_flattened(replace(root, value={k: v for k, v in fields.items() if k != key})))
-    return named_items(fields[known[0]])
+    others = replace(root, value={k: node for k, node in keys.items() if k != key})
+    if key in (None, "goals"):  # our own layout, in which a further key is a slip
+        known = (key, *_OF_MESSAGES) if key else _LIST_KEYS[:2]
+        root.own_fields(known, required=known[:1])
+    for name, node in others.entries().items():
+        if name not in (*_OF_MESSAGES, "version"):
+            warn(f"{node.where} is not used")
+    _check_frame(_flattened(others))
+    return named_items(keys[str(key)])
 
 
 def named_items(node: DocumentValue) -> list[Named]:
@@ -57,7 +62,16 @@ def named_items(node: DocumentValue) -> list[Named]:
     items = list(node.entries().items()) if node.is_mapping else [("", n) for n in node.items()]
     if not items:
         raise node.error("holds no goal")
-    return items
+    return [(name, item) if name else _unwrapped(item) for name, item in items]
+
+
+def _unwrapped(item: DocumentValue) -> Named:
+    """An entry of a list may be `- name: place`."""
+    if item.is_mapping and len(item.entries()) == 1:
+        ((name, inner),) = item.entries().items()
+        if (inner.is_mapping or inner.is_list) and not _columns_of(_flattened(item)):
+            return name, inner
+    return "", item
 
 
 def places_in(items: Sequence[Named]) -> list[StatedPlace]:
@@ -81,6 +95,8 @@ class _PlaceReader:
         self._matches: dict[tuple[str, ...], list[tuple[Column, str, str]]] = {}
 
     def read(self, name: str, node: DocumentValue) -> StatedPlace:
+        if node.is_list and len(node.items()) == 7:
+            node = replace(node, value={"pose": node})
         if not node.is_mapping:
             if node.is_list and len(node.items()) == 3 and node.items()[2].value is None:
                 node = replace(node, value=node.items()[:2], source="")
@@ -123,11 +139,18 @@ def _leaves(node: DocumentValue, prefix: str) -> Iterator[Named]:
         if item.is_mapping:
             yield from _leaves(item, f"{prefix}{key}.")
         elif item.is_list and (names := lists.get((key, len(item.items())))):
-            if names[0] == "w" and any(abs(part.number()) > 1e-3 for part in item.items()[1:3]):
-                raise item.error("is not w, 0, 0, z as RViz saves it; name its parts x, y, z and w")
+            if len(item.items()) == 4:
+                _check_order(item, names)
             yield from zip((f"{prefix}{key}.{n}" for n in names.split()), item.items(), strict=True)
         else:
             yield f"{prefix}{key}", item
+
+
+def _check_order(quaternion: DocumentValue, order: str) -> None:
+    """A turn about the vertical has zeros for x and y, which shows where w stands."""
+    first, second, third, _ = (abs(part.number()) > 1e-3 for part in quaternion.items())
+    if (second or third) if order[0] == "w" else (first and not second and not third):
+        raise quaternion.error(f"is not in the order {order}; write its parts with their names")
 
 
 def _columns_of(leaves: dict[str, DocumentValue]) -> Sequence[Column] | None:

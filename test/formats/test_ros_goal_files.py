@@ -37,6 +37,8 @@ def filled(head, row):
         ),
         ("a.yaml", "", "- {{position: [{x}, {y}, 0], orientation: [0, 0, {z}, {w}]}}"),
         ("a.yaml", "", "- pose: [{x}, {y}, {yaw}]"),
+        ("a.yaml", "", "- [{x}, {y}, 0, 0, 0, {z}, {w}]"),
+        ("a.yaml", "waypoints:\n", "- stop{i}: {{x: {x}, y: {y}, yaw: {yaw}}}"),
         ("a.yaml", "", "- {{x: {x}, y: {y}, qz: {z}, qw: {w}, frame_id: map}}"),
         ("a.yaml", "", "room{i}: {{x: {x}, y: {y}, theta: {yaw}}}"),
         ("a.yaml", "", "- {{position: {{x: {x}, y: {y}}}, orientation: {{roll: 0, yaw: {yaw}}}}}"),
@@ -74,6 +76,7 @@ def test_the_keys_of_a_mapping_name_its_goals_in_the_files_order(write):
         ("a.csv", "x,y,z,w,note\n", "{x},{y},{z},{w},hi", "columns 'z', 'w', 'note' are not used"),
         ("a.csv", "x,y,yaw,qw\n", "{x},{y},{yaw},{w}", "column 'qw' is not used"),
         ("a.csv", "x,y,goal_x,lat,lon\n", "{x},{y},1,2,3", "'goal_x', 'lat', 'lon' are not"),
+        ("a.yaml", "loop: true\nwaypoints:\n", "- [{x}, {y}]", "line 1: loop is not used"),
         ("a.yaml", "", "- {{x: {x}, y: {y}, facing: left}}", "line 1: facing is not used"),
         ("a.yaml", "", "- {{x: {x}, y: {y}, frame_id: odom}}", "frame_id is 'odom'"),
         ("a.yaml", "header: {frame_id: odom}\nposes:\n", f"- {POSE}", "frame_id is 'odom'"),
@@ -88,8 +91,9 @@ def test_what_is_not_used_is_named_once(write, name, head, row, words):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("- {pose: [1, 2, 0], orientation: [0, 0, 0.6, 0.8]}", "not w, 0, 0, z"),
-        ("- {position: [1, 2], orientation: [0.8, 0, 0, 0.6]}", "turns the robot over"),
+        ("- {pose: [1, 2, 0], orientation: [0, 0, 0.6, 0.8]}", "not in the order w x y z"),
+        ("- {position: [1, 2], orientation: [0.1, 0, 0, 0.99]}", "not in the order x y z w"),
+        ("- [1, 2, 0, 0.8, 0, 0, 0.6]", "turns the robot over"),
         ("- {x: 1, y: 2, orientation: {z: 1.57}}", "has no w"),
         ("waypionts: [[1, 2]]", "did you mean 'waypoints'"),
         ("goals: [[1, 2]]\nwaypoints: [[3, 4]]", "unknown key 'waypoints'"),
