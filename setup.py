@@ -110,6 +110,7 @@ setup(
             "controller_server = spherobot_planners.nodes.main:controller_server",
             "bt_navigator = spherobot_planners.nodes.main:bt_navigator",
             "planner_and_navigator = spherobot_planners.nodes.main:planner_and_navigator",
+            "gnss_localizer = spherobot_planners.nodes.main:gnss_localizer",
             "bridge = spherobot_hw.nodes.main:bridge",
             "emulated_bridge = spherobot_sim.devices.main:bridge",
             "simulator = spherobot_sim.nodes.main:simulator",

@@ -90,7 +90,8 @@ class Readings:
             self._frame, self._localized_at = self.satellites.frame, now
         if self._frame is None:
             return None
-        return RobotState(pose, velocity, self._localized_at, newest, self._frame)
+        roll = self._tilts.at(newest)[0] if self._tilts.newest_time > -math.inf else None
+        return RobotState(pose, velocity, self._localized_at, newest, self._frame, roll)
 
     def scans(self, now: float) -> Iterator[Scan]:
         """Those that have come, in the odometry frame. Call it once `state` has given one."""

@@ -5,6 +5,7 @@ File keys, ROS parameters and the reference docs are all derived from these defi
 
 import dataclasses
 import difflib
+import functools
 import math
 import numbers
 from collections.abc import Iterable, Mapping
@@ -77,6 +78,7 @@ class Settings:
             object.__setattr__(self, name, definition.checked(name, getattr(self, name)))
 
     @classmethod
+    @functools.cache
     def definitions(cls) -> dict[str, Definition]:
         fields = dataclasses.fields(cls)
         return {f.name: f.metadata["definition"] for f in fields if "definition" in f.metadata}

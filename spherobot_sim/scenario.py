@@ -37,7 +37,7 @@ class Scenario(NavigationConfig):
     terrain: Terrain | None = None
     """With one, `map` and `world` come from `ground.terrain_fields`."""
     files: dict[str, Path] = field(default_factory=dict)
-    """Where `terrain`, `map` and `world` were read from."""
+    """Where the `scenario`, and its `terrain`, `map` and `world` were read from."""
 
     def true_world(self) -> TrueWorld:
         world = TrueWorld(self.world or self.map, self.movers, self.imperfections.legs)

@@ -56,6 +56,7 @@ def load_scenario(path: FilePath) -> Scenario:
         parts["movers"] = load_movers(fields["movers"].path())
     run = root.settings_among_others(RunSettings())
     parts |= _ground(fields, root.settings_among_others(MapSettings()), config.max_ground_slope)
+    parts["files"]["scenario"] = Path(path)
     known_world = parts.get("terrain") or parts["map"]
     start = place_from_value(fields["start"], known_world)
     goals = goals_from_value(fields["goals"], known_world)

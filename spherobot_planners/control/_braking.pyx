@@ -6,8 +6,8 @@ from libcpp.vector cimport vector
 
 from spherobot_planners.perception._field cimport ObstacleField
 from spherobot_planners.control._motion cimport (
-    Body, Lag, Limits, Track, accelerate, advance, arc_of, body_of, lag_of, limits_of, towards,
-    tracks_of, trail,
+    Body, Lag, Limits, Track, accelerate, advance, arc_of, body_of, gap_of, lag_of, lean,
+    limits_of, towards, tracks_of, trail,
 )
 
 cdef double STRIDE = 0.015
@@ -37,9 +37,10 @@ def can_stop(now, command):
             yaw_rate = trail(&lag, &body.extra_yaw_rate, body.yaw_rate, body.yaw_rate)
             if limits.turning_radius > 0 and yaw_lag:
                 yaw_rate = towards(0, yaw_rate, fabs(speed) / limits.turning_radius)
+            lean(&body, &limits, &lag)
             advance(&body, arc_of(speed, yaw_rate, dt))
             time += dt
-            safe = field.gap(body.x, body.y) >= least_gap and not (
+            safe = gap_of(&body, field) >= least_gap and not (
                 rams(&body, speed, radius, tracks, time) or rams(&body, speed, radius, tracks, 0)
             )
             if time > delay:

@@ -3,13 +3,17 @@
 from libc.math cimport copysign, cos, exp, fabs, sin
 from libcpp.vector cimport vector
 
+from spherobot_planners.perception._field cimport ObstacleField
+
 cdef struct Limits:
-    double max_speed, min_speed, max_yaw_rate, min_yaw_rate, max_accel, max_yaw_accel, turning_radius
+    double max_speed, min_speed, max_yaw_rate, min_yaw_rate, max_accel, max_yaw_accel
+    double turning_radius, sway_per_curvature
 
 cdef struct Body:
     double x, y, cos, sin
     double speed, yaw_rate  # as commanded
     double extra_speed, extra_yaw_rate  # what the body really has beyond that, as it lags
+    double sway  # how far its lean puts its centre to the left of x, y
 
 cdef struct Lag:  # of one rate, over a step of one length
     double seconds, steps, kept, missed
@@ -25,7 +29,7 @@ cdef inline Limits limits_of(now):
     robot = now.robot
     return Limits(
         now.max_speed, robot.min_speed, robot.max_yaw_rate, robot.min_yaw_rate,
-        robot.max_accel, robot.max_yaw_accel, robot.turning_radius,
+        robot.max_accel, robot.max_yaw_accel, robot.turning_radius, now.sway_per_curvature,
     )
 
 
@@ -35,6 +39,7 @@ cdef inline Body body_of(now, command):
     return Body(
         x, y, cos(yaw), sin(yaw), command[0], command[1],
         speed - command[0] if lags[0] else 0.0, yaw_rate - command[1] if lags[1] else 0.0,
+        now.sway,
     )
 
 
@@ -48,6 +53,22 @@ cdef inline double trail(const Lag* lag, double* extra, double before, double af
     cdef double change = extra[0] * (lag.kept - 1) - (after - before) * lag.missed
     extra[0] += change
     return (before + after) / 2 - lag.steps * (after - before + change)
+
+
+cdef inline void lean(Body* body, const Limits* limits, const Lag* lag) noexcept nogil:
+    """A sphere leans as far as its command curves, however slowly it rolls."""
+    cdef double wanted = body.sway
+    if limits.sway_per_curvature and body.speed:
+        wanted = limits.sway_per_curvature * body.yaw_rate / body.speed
+    body.sway = wanted + (body.sway - wanted) * lag.kept
+
+
+cdef inline double gap_of(const Body* body, ObstacleField field) noexcept nogil:
+    """A leaning sphere also needs the room to come upright again."""
+    cdef double gap = field.gap(body.x, body.y)
+    if body.sway and gap < field.reach:
+        return min(gap, field.gap(body.x - body.sway * body.sin, body.y + body.sway * body.cos))
+    return gap
 
 
 cdef inline double towards(double value, double target, double step) noexcept nogil:

@@ -10,7 +10,9 @@ from spherobot_planners.control.state import STOP, Velocity, towards
 from spherobot_planners.perception._field import ObstacleField
 from spherobot_planners.perception.mover import Mover
 from spherobot_planners.robot.profile import RobotProfile
-from spherobot_planners.world.pose import Pose
+from spherobot_planners.world.pose import Pose, compose
+
+_LEANING_GAP = 0.02  # a real sphere rocks
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,10 @@ class ControlContext:
     body_velocity: Velocity
     """The body trails behind `pose` and `velocity` by `lags`, of speed and of yaw rate."""
     lags: tuple[float, float]
+    sway: float
+    sway_per_curvature: float
+    """A sphere that leans into a turn rolls sideways. The poses are those that it would have
+    upright; its centre is `sway` metres to their left. Both are 0 for any other robot."""
     is_coasting: bool
     """Whether the body has yet to do what it has been told."""
     room: float
@@ -48,7 +54,9 @@ class ControlContext:
     @cached_property
     def least_gap(self) -> float:
         """A robot that is already too near an obstacle may move, but no nearer."""
-        return min(LEAST_GAP, self.field.gap_at(*self.body_pose.point) - 1e-9)
+        places = (compose(self.body_pose, Pose(0.0, aside)).point for aside in {0.0, self.sway})
+        wanted = _LEANING_GAP if self.sway_per_curvature else LEAST_GAP
+        return min(wanted, *(self.field.gap_at(*place) - 1e-9 for place in places))
 
     @property
     def delay(self) -> float:

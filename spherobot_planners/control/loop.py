@@ -25,7 +25,7 @@ from spherobot_planners.control.tasks import FollowPath, Straight, Task, Turn
 from spherobot_planners.errors import ControlError, InvalidPath, Lost, NoProgress, StaleInput
 from spherobot_planners.perception.perception import Perception
 from spherobot_planners.robot.profile import RobotProfile
-from spherobot_planners.world.pose import along_arc, compose, wrap_angle
+from spherobot_planners.world.pose import Pose, along_arc, compose, wrap_angle
 from spherobot_planners.world.zones import NO_ZONES, Zones
 
 _MOTOR_LAG = 0.4  # seconds of acceleration by which commands may lead the forecast velocity
@@ -213,7 +213,12 @@ class ControlLoop:
     def _context(self, time: float, elapsed: float, state: RobotState) -> ControlContext:
         robot, nominal = self._robot, 1 / self._settings.frequency
         measured = elapsed if 0 < elapsed < math.inf and self._command != STOP else nominal
-        forecast = self.response.forecast(time, state.odometry_time, state.pose, state.velocity)
+        leans = bool(robot.turning_radius) and state.roll is not None
+        lean = towards(0.0, -(state.roll or 0.0), robot.max_lean) if leans else 0.0
+        upright = compose(state.pose, Pose(0.0, -robot.radius * lean)) if lean else state.pose
+        forecast = self.response.forecast(
+            time, state.odometry_time, upright, state.velocity, lean / robot.radius
+        )
         body, (speed_lag, yaw_lag) = forecast.velocity, forecast.lags
         settled = along_arc(forecast.pose, speed_lag * body.speed, yaw_lag * body.yaw_rate)
         # The window follows the commands for as long as the robot roughly does.
@@ -229,7 +234,7 @@ class ControlLoop:
         latency += 2 * self.response.speed.doubt
         period = min(max(measured, nominal / 2), _LONGEST_PERIOD)
         doubt = perception.localization.doubt
-        to_go = math.dist(settled.point, state.pose.point), wrap_angle(settled.yaw - state.pose.yaw)
+        to_go = math.dist(settled.point, upright.point), wrap_angle(settled.yaw - state.pose.yaw)
         here = compose(frame, state.pose).point
         return ControlContext(
             time=time,
@@ -243,6 +248,8 @@ class ControlLoop:
             body_pose=body_pose,
             body_velocity=body,
             lags=forecast.lags,
+            sway=leans * robot.radius**2 * forecast.curvature,
+            sway_per_curvature=leans * robot.radius**2,
             is_coasting=to_go[0] > _AT_REST[0] or abs(to_go[1]) > _AT_REST[1],
             room=1 + _ROOM_PER_SECOND * sluggishness + _ROOM_PER_METRE * min(doubt, 0.2),
             field=perception.field(body_pose.point),

@@ -46,6 +46,8 @@ class Forecast(NamedTuple):
     velocity: Velocity
     lags: tuple[float, float]
     """Of speed and yaw rate, from then on."""
+    curvature: float
+    """That of a sphere's lean, which it keeps however slowly it rolls."""
 
 
 _FIRST_GUESS = Response(0.1, 0.15, 0.15)
@@ -115,7 +117,9 @@ class ResponseModel:
             self._readings[channel] += 1 - self._readings[channel] / _MEMORY
             self._fitted[channel] = _fit(sums, self._readings[channel])
 
-    def forecast(self, time: float, measured_at: float, pose: Pose, velocity: Velocity) -> Forecast:
+    def forecast(
+        self, time: float, measured_at: float, pose: Pose, velocity: Velocity, curvature: float
+    ) -> Forecast:
         """Rolls the odometry forward through the commands that are under way."""
         responses = self.speed, self.yaw_rate
         delay = min(response.delay for response in responses)
@@ -130,8 +134,11 @@ class ResponseModel:
                 rate = command + (rates[channel] - command) * decay
                 moves.append(command * (until - moment) - lag * (rate - rates[channel]))
                 rates[channel] = rate
+            speed, yaw_rate = self._commands[row]
+            wanted = yaw_rate / speed if speed else curvature
+            curvature = wanted + (curvature - wanted) * decay
             pose, moment, row = along_arc(pose, *moves), until, row + 1
-        return Forecast(delay, pose, Velocity(*rates), (lags[0], lags[1]))
+        return Forecast(delay, pose, Velocity(*rates), (lags[0], lags[1]), curvature)
 
     def _either(self, own: Response, other: Response) -> Response:
         """The same link and motors serve both, so one that is known stands in for the other."""

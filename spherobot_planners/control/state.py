@@ -29,6 +29,8 @@ class RobotState(NamedTuple):
     localization_time: float
     odometry_time: float
     frame: Pose = Pose(0.0, 0.0)
+    roll: float | None = None
+    """Of a body that reports its tilt."""
 
     def is_finite(self) -> bool:
         return all(map(math.isfinite, (*self.pose, *self.velocity, *self.frame)))

@@ -23,8 +23,8 @@ from libcpp.vector cimport vector
 from spherobot_planners.perception._field cimport ObstacleField
 from spherobot_planners.control._band cimport ElasticBand, speed_for_gap
 from spherobot_planners.control._motion cimport (
-    Arc, Body, Lag, Limits, Track, accelerate, advance, arc_of, body_of, lag_of, limits_of, towards,
-    tracks_of, trail,
+    Arc, Body, Lag, Limits, Track, accelerate, advance, arc_of, body_of, gap_of, lag_of, lean,
+    limits_of, towards, tracks_of, trail,
 )
 
 cdef double OFF_BAND = 0.4  # per metre beside the band
@@ -98,7 +98,7 @@ cdef class Rollouts:
         self.lay_out(band)
         self.start.body = body_of(now, now.velocity)
         self.start.station = max(band.here - self.stations_ahead(&self.start.body), 0)
-        self.start.gap = self.field.gap(self.start.body.x, self.start.body.y)
+        self.start.gap = gap_of(&self.start.body, self.field)
         self.locate(&self.start)
         self.look(&self.start, 0.0)
         top_speed = max(now.robot.max_speed, now.robot.max_reverse_speed)
@@ -271,7 +271,8 @@ cdef class Rollouts:
                 yaw_rate = towards(0, yaw_rate, fabs(speed) / self.limits.turning_radius)
             one.arc = arc_of(speed, yaw_rate, self.dt)
         advance(&one.body, one.arc)
-        one.gap = self.field.gap(one.body.x, one.body.y)
+        lean(&one.body, &self.limits, &self.yaw_lag)
+        one.gap = gap_of(&one.body, self.field)
         if one.gap < self.least_gap:
             one.spent += COLLISION * (1 + fabs(one.body.speed + one.body.extra_speed))
             one.body.x, one.body.y, one.body.speed, one.stuck = x, y, 0, True

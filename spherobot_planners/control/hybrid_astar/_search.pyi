@@ -14,6 +14,7 @@ class HybridAStar:
         radius: float,
         stride: float,
         may_reverse: bool,
+        sway_per_curvature: float,
     ) -> None: ...
     @property
     def exhausted(self) -> bool: ...

@@ -37,17 +37,19 @@ cdef class HybridAStar:
     cdef priority_queue[pair[double, int]] open
     cdef unordered_map[long long, double] cheapest
     cdef double x, y, yaw, radius, stride, span, least_gap, aside, askew, run_in
+    cdef double sway_per_curvature
     cdef int final_gear, found
     cdef bint may_reverse
 
     def __init__(
         self, start, int gear, target, int final_gear, tolerances, ObstacleField field,
         double least_gap, double span, double radius, double stride, bint may_reverse,
+        double sway_per_curvature,
     ):
         self.x, self.y, self.yaw = target
         self.aside, self.askew, self.run_in = tolerances
         self.field, self.least_gap, self.span = field, least_gap, span
-        self.radius, self.stride = radius, stride
+        self.radius, self.stride, self.sway_per_curvature = radius, stride, sway_per_curvature
         self.final_gear, self.may_reverse, self.found = final_gear, may_reverse, -1
         self.nodes.push_back(Node(start[0], start[1], start[2], 0, 0, gear, -1))
         self.open.push(pair[double, int](0, 0))
@@ -143,11 +145,17 @@ cdef class HybridAStar:
         """Move the node along its arc, and give the least gap on the way."""
         cdef int _, parts = max(<int>ceil(length / PROBE), 1)
         cdef double travel = node.gear * length / parts, least = self.field.reach
+        cdef double sway = self.sway_per_curvature * node.curvature
         for _ in range(parts):
             node.x += travel * cos(node.yaw + travel * node.curvature / 2)
             node.y += travel * sin(node.yaw + travel * node.curvature / 2)
             node.yaw += travel * node.curvature
             least = min(least, self.field.gap(node.x, node.y))
+            if sway and least < self.field.reach:
+                least = min(
+                    least,
+                    self.field.gap(node.x - sway * sin(node.yaw), node.y + sway * cos(node.yaw)),
+                )
         return least
 
     cdef inline double estimate(self, const Node* node) noexcept nogil:

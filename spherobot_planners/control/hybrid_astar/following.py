@@ -8,6 +8,7 @@ from spherobot_planners.control.controller import Controller
 from spherobot_planners.control.hybrid_astar._search import HybridAStar
 from spherobot_planners.control.hybrid_astar.arc_follower import ArcFollower
 from spherobot_planners.control.reference_path import ReferencePath
+from spherobot_planners.control.settings import LEAST_GAP
 from spherobot_planners.control.state import STOP, Velocity
 from spherobot_planners.control.tasks import GOAL_TOLERANCE_SHARE, FollowPath, Task
 from spherobot_planners.errors import NoProgress
@@ -18,6 +19,7 @@ SEARCH_ROOM = 5.5
 """Turning radii round the robot that a search may use."""
 _FINAL_APPROACH = 3.0  # turning radii
 _SLACK = 1.15  # arcs are planned this much wider than the tightest, to leave room for correction
+_LEANING_SLACK = 1.3  # a real sphere turns wider, the faster it rolls
 _WRONG_WAY = 1.3
 _STALL = 0.6
 _WAIT_FOR_PEOPLE = 3.0
@@ -136,7 +138,7 @@ class FollowWithHybridAStar(FollowPath):
             # A full U-turn ends well to one side, and needs the distance to rejoin.
             far = self._path.pose_ahead(SEARCH_ROOM * radius)
             attempts = [(target, 1, 1.0), (near, 1, 0.4), (far, 1, 1.0), (backing, -1, 0.4)]
-        speed = now.velocity.speed
+        speed, spare = now.velocity.speed, max(now.least_gap - LEAST_GAP, 0.0) * 1.5
         for target, final_gear, fineness in attempts:
             yield HybridAStar(
                 now.pose,
@@ -145,11 +147,12 @@ class FollowWithHybridAStar(FollowPath):
                 final_gear,
                 tolerances,
                 now.field,
-                min(0.025 * fineness, now.field.gap_at(*now.pose.point) - 1e-9),
+                min(0.025 * fineness + spare, now.field.gap_at(*now.pose.point) - 1e-9),
                 now.span - now.robot.radius,
-                _SLACK * radius,
+                (_LEANING_SLACK if now.sway_per_curvature else _SLACK) * radius,
                 fineness * radius / 5,
                 now.robot.max_reverse_speed > 0,
+                now.sway_per_curvature,
             )
 
 
