@@ -12,6 +12,8 @@ from spherobot_hw.config import HardwareConfig
 from spherobot_hw.device import Device
 from spherobot_hw.drive.command import CommandRamp
 from spherobot_hw.drive.odometry import Motion, Odometry
+from spherobot_hw.drive.pendulum_loop import PendulumLoop
+from spherobot_hw.drive.rolling import AxleTilt
 from spherobot_hw.imu.chips import ImuReading, OpenBus, make_imu, open_i2c
 from spherobot_hw.lidar.deskew import Deskewer
 from spherobot_hw.lidar.rplidar import Rplidar
@@ -22,6 +24,7 @@ from spherobot_planners.errors import DeviceError
 
 _RANGER_PATIENCE = 5  # pings without an answer
 _OVERDUE = 1.0
+_TILT_DOUBT = 0.035
 
 
 class Level(enum.IntEnum):
@@ -52,8 +55,9 @@ class Bridge:
     def __init__(self, config: HardwareConfig, open_bus: OpenBus = open_i2c) -> None:
         self.config = config
         self.board = MotorBoard(config)
-        self.deskewer = Deskewer()
-        self.lidar = Rplidar(config.lidar, self.deskewer.seen_at if config.lidar.deskew else None)
+        self.pendulum = PendulumLoop(config) if config.is_pendulum else None
+        self.deskewer = Deskewer(config.robot.radius if config.is_pendulum else None)
+        self.lidar = Rplidar(config.lidar, self.deskewer.seen_at if config.deskews else None)
         self.imu = make_imu(config.imu, open_bus)
         self.odometry = Odometry(config)
         self.battery = Battery(config.battery)
@@ -89,6 +93,8 @@ class Bridge:
         if all(map(math.isfinite, (reading.time, *reading.acceleration, *reading.rotation))):
             with self._lock:
                 self.odometry.observe_imu(reading)
+                if self.pendulum:
+                    self.pendulum.observe_imu(reading)
 
     def step_board(self, now: float) -> list[Motion | Echo]:
         readings = self._poll(self.board, now)
@@ -96,9 +102,12 @@ class Bridge:
             outputs = [output for reading in readings for output in self._digest(reading, now)]
             if self._is_held():
                 self._drive.stop()
+            pendulum = self.pendulum
+            setpoint = (
+                pendulum.setpoint(self._drive.wanted(now)) if pendulum else self._drive.step(now)
+            )
+            if self._is_held():
                 setpoint = Setpoint()
-            else:
-                setpoint = self._drive.step(now)
             if setpoint.left or setpoint.right:
                 self.odometry.expect_motion(now)
             request = self.emergency_stop.request(now)
@@ -154,7 +163,11 @@ class Bridge:
         self.emergency_stop.observe(reading.halts, now)
         if reading.halts & Halt.NO_COMMAND:
             self._drive.restart_ramp()
-        motion = self.odometry.advance(reading, self._drive.lean)
+        if self.pendulum:
+            if reading.halts & Halt.NO_COMMAND:
+                self.pendulum.halt()
+            self.pendulum.advance(reading, self._drive.wanted(now))
+        motion = self.odometry.advance(reading, self.pendulum.drive if self.pendulum else None)
         self.deskewer.observe(motion)
         if reading.echo is None:
             return [motion]
@@ -162,9 +175,17 @@ class Bridge:
             self._unanswered_pings += 1
             return [motion]
         self._unanswered_pings, distance, ranger = 0, reading.echo, self.config.ranger
+        if self.pendulum and self._may_be_floor(distance, motion.tilt):
+            return [motion]
         if not ranger.range_min <= distance <= ranger.range_max:
             distance = math.copysign(math.inf, distance - ranger.range_min)
         return [motion, Echo(reading.time, distance)]
+
+    def _may_be_floor(self, distance: float, tilt: AxleTilt) -> bool:
+        """The ranger is at the front of the shell, and dips when the sphere brakes."""
+        radius, ranger = self.config.robot.radius, self.config.ranger
+        dip = tilt.pitch + abs(tilt.roll) * ranger.field_of_view / 2 + _TILT_DOUBT
+        return (radius + min(distance, ranger.range_max)) * math.sin(dip) > radius
 
     def _board_statuses(self, now: float) -> list[Status]:
         board, battery, cause = self.board, self.battery, self.emergency_stop.cause
@@ -179,6 +200,8 @@ class Bridge:
             return found
         heading = "the gyro" if self.odometry.uses_gyro else "the drive alone"
         found.append(_status("odometry", f"heading from {heading}"))
+        if self.pendulum:
+            found.append(_status("pendulum", "damped by the IMU", self.pendulum.drive.reason))
         level = f"{battery.volts:.1f} V" if battery.is_present else "not wired"
         found.append(_status("battery", level, battery.warning, battery.problem))
         if self.config.ranger.enabled:

@@ -21,6 +21,7 @@ Tick = Callable[[], float]
 _START_TIME, _WATCH_TIME = 12.0, 1.5
 _TEST_SPEED = 0.2  # of the top speed
 _SPIN_UP, _MEASURING, _REST = 0.7, 0.8, 0.4
+_DRIVING = ("odometry", "pendulum")
 _STALLED = Halt.LEFT_STALLED | Halt.RIGHT_STALLED
 
 
@@ -47,7 +48,7 @@ class Checkup:
         }
         self._run(_START_TIME, lambda: all(d.problem != d.STARTING for d in devices.values()))
         self._run(_WATCH_TIME, lambda: all(device.problem for device in devices.values()))
-        found = [status for status in bridge.statuses(self._now) if status.name != "odometry"]
+        found = [status for status in bridge.statuses(self._now) if status.name not in _DRIVING]
         further = {"board": self._link, "lidar": self._view, "imu": self._gravity}
         cure = "; close the switch between A1 and ground, then reset the board"
         found = [

@@ -122,6 +122,11 @@ class HardwareConfig:
         return self.robot.drive == "pendulum"
 
     @property
+    def deskews(self) -> bool:
+        """A pendulum sphere's scans are always corrected, or they would show the floor."""
+        return self.board.enabled and self.lidar.enabled and (self.lidar.deskew or self.is_pendulum)
+
+    @property
     def metres_per_count(self) -> float:
         radius = self.robot.radius if self.is_pendulum else self.robot.wheel_radius
         return math.tau * radius / self.motors.counts_per_turn

@@ -14,6 +14,7 @@ from spherobot_planners.settings import unknown_name
 from spherobot_planners.tour.budget import BudgetSettings
 
 NODE_NAME = "bridge"
+TILTED_SCAN_TOPIC = "scan_tilted"
 _PARAMETERS = "ros__parameters"
 _NAVIGATORS = {f"battery.{key}" for key in BudgetSettings.definitions()}
 

@@ -7,13 +7,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from rooms import room
+from rooms import room, scenario
 
 from spherobot_hw.bridge import Bridge, Echo
 from spherobot_hw.config import HardwareConfig
 from spherobot_planners.control.state import Velocity
 from spherobot_planners.world.pose import Pose
 from spherobot_sim.devices.robot import STEP, EmulatedRobot
+from spherobot_sim.physics.robot import PhysicalRobot
 from spherobot_sim.world import TrueWorld
 
 START = Pose(2.0, 3.0, 0.0)
@@ -31,10 +32,13 @@ def skip_without_tools():
 class Rig:
     """`wanted` is commanded at every step, unless it is None or `host_alive` is false."""
 
-    def __init__(self, config=None, model="A1", **groups):
+    def __init__(self, config=None, model="A1", mujoco=False, **groups):
         skip_without_tools()
         config = (config or HardwareConfig()).updated(**groups)
-        self.robot = EmulatedRobot(config, TrueWorld(room()), START, model)
+        if mujoco:
+            pytest.importorskip("mujoco")
+        body = PhysicalRobot(scenario(START), config) if mujoco else None
+        self.robot = EmulatedRobot(config, TrueWorld(room()), START, model, body=body)
         self.robot.boot_time = 0.05
         self.bench = self.robot.chip.bench
         self.bridge = Bridge(self.robot.config, self.robot.open_bus)

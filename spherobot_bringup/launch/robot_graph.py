@@ -1,13 +1,13 @@
 """The nodes of robot.launch.py: the bridge, navigation, and a localiser. It needs no ROS."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 from xml.parsers.expat import ExpatError
 
 from spherobot_bringup.launch.graph import NodeSpec, navigation
-from spherobot_hw.config_file import NODE_NAME, load_config
+from spherobot_hw.config_file import NODE_NAME, TILTED_SCAN_TOPIC, load_config
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.numerals import parse_number
 from spherobot_planners.formats.ros_map import load_map
@@ -45,20 +45,26 @@ def robot(
         raise InputError(unknown_name("localization", localization, LOCALIZATIONS))
     if use_sim_time:
         raise InputError("devices run on the real clock, emulated ones too; leave use_sim_time off")
-    load_config(params_file, profile, namespace)  # a slip in the calibration must not be ignored
+    config = load_config(params_file, profile, namespace)  # a slip in it must not be ignored
     pose = _parsed_start(start) if start else None
     _check_map(localization, map_file, pose, emulated=bool(scenario_file))
 
     nodes = navigation(
         namespace=namespace, params_file=params_file, map_file=map_file, profile=profile
     )
+    if config.is_pendulum and config.deskews:
+        # The level scan on `scan` does not tell how far a tilted beam has shown free space.
+        nodes = [_on_tilted_scans(node) for node in nodes]
     files = [params_file] if params_file else []
     values: dict[str, Any] = {"profile": profile} if profile else {}
     if scenario_file:
+        from spherobot_sim.physics.body import load_mujoco
         from spherobot_sim.scenario_file import load_scenario
 
-        true_start = load_scenario(scenario_file).start
-        pose = pose or true_start
+        scenario = load_scenario(scenario_file)
+        if scenario.run.simulator == "mujoco":
+            load_mujoco()  # one message here, before anything starts
+        pose = pose or scenario.start
         values |= {
             "emulator.scenario": scenario_file,
             "emulator.publish_map": localization != "slam" and not map_file,
@@ -91,6 +97,10 @@ def description(urdf_file: str, profile: RobotProfile) -> str:
         return xacro.process_file(urdf_file, mappings=mappings).toxml()
     except (xacro.XacroException, ExpatError, OSError) as error:
         raise InputError(f"urdf: {urdf_file} cannot be read: {error}") from None
+
+
+def _on_tilted_scans(node: NodeSpec) -> NodeSpec:
+    return replace(node, remappings=(*node.remappings, ("scan", TILTED_SCAN_TOPIC)))
 
 
 def _localiser(kind: str, pose: Pose | None, namespace: str, files: list[str]) -> list[NodeSpec]:

@@ -1,4 +1,4 @@
-"""From a wanted velocity to motor speeds and lean, within the robot's limits."""
+"""From a wanted velocity to wheel speeds, within the robot's limits."""
 
 import math
 
@@ -10,6 +10,7 @@ _ABSURD = Velocity(20.0, 50.0)  # twice what any profile allows
 _HEADROOM = 0.95  # of the motors' top speed, so that the speed loop can still steer
 _LONGEST_STEP = 0.05
 _WARNING_TIME = 2.0
+_SETTLING = 2.0
 
 
 class CommandRamp:
@@ -17,8 +18,8 @@ class CommandRamp:
 
     def __init__(self, config: HardwareConfig) -> None:
         self._config = config
-        self.lean = 0.0
-        self._target = self._velocity = STOP
+        self._target: Velocity | None = None
+        self._velocity = STOP
         self._commanded_at = self._stepped_at = self._warned_at = -math.inf
         self._warning = ""
 
@@ -35,7 +36,7 @@ class CommandRamp:
 
     def stop(self) -> None:
         """Stop at once, and move again only on a new command."""
-        self._target = self._velocity = STOP
+        self._target, self._velocity = None, STOP
 
     def restart_ramp(self) -> None:
         self._velocity = STOP
@@ -43,26 +44,26 @@ class CommandRamp:
     def warning(self, now: float) -> str:
         return self._warning if now - self._warned_at < _WARNING_TIME else ""
 
+    def wanted(self, now: float) -> Velocity | None:
+        """The newest command within the limits; None if it is stale or has been stopped."""
+        config, life = self._config, self._config.board.command_timeout
+        if config.is_pendulum and self._target == STOP:
+            # Braking would fling the weight forward, so a stop that has begun is seen through.
+            life += config.robot.max_speed / config.robot.max_accel + _SETTLING
+        if now - self._commanded_at > life:
+            self.stop()
+        return self._target
+
     def step(self, now: float) -> Setpoint:
+        """For a wheeled drive."""
         config, robot = self._config, self._config.robot
         period, self._stepped_at = min(max(now - self._stepped_at, 0.0), _LONGEST_STEP), now
-        if now - self._commanded_at > config.board.command_timeout:
-            self.stop()
-        target, (speed, yaw_rate) = self._target, self._velocity
-        speed = towards(speed, target.speed, robot.max_accel * period)
-        yaw_rate = towards(yaw_rate, target.yaw_rate, robot.max_yaw_accel * period)
+        target = self.wanted(now) or STOP
+        speed = towards(self._velocity.speed, target.speed, robot.max_accel * period)
+        yaw_rate = towards(self._velocity.yaw_rate, target.yaw_rate, robot.max_yaw_accel * period)
         self._velocity = Velocity(speed, yaw_rate)
-        if not config.is_pendulum:
-            difference = yaw_rate * config.motors.wheel_separation / 2
-            return Setpoint(speed - difference, speed + difference)
-        # The lean comes from the target: a ramp's ratio is wild as the speed passes zero.
-        if target.speed:
-            lean = math.atan(robot.radius * target.yaw_rate / target.speed)
-            self.lean = towards(0.0, lean, robot.max_lean)
-        elif not speed:
-            self.lean = 0.0
-        has_been_asked = math.isfinite(self._commanded_at)
-        return Setpoint(speed, 0.0, self.lean if has_been_asked else None)
+        difference = yaw_rate * config.motors.wheel_separation / 2
+        return Setpoint(speed - difference, speed + difference)
 
     def _limited(self, velocity: Velocity) -> Velocity:
         """The same arc, driven no faster than the profile and the motors allow."""

@@ -1,7 +1,8 @@
 """Dead reckoning: distance from the encoders, and the drive's heading corrected by the gyro.
 
 The board counts while the host is busy, but the gyro is seen only when it is read. So the gyro
-replaces the drive's turn between two of its readings, and is never extrapolated.
+replaces the drive's turn between two of its readings, and is never extrapolated. A pendulum
+sphere's drive has an estimate of its own, which allows for the swing of the gyro's axes.
 """
 
 import math
@@ -10,14 +11,17 @@ from typing import NamedTuple
 
 from spherobot_hw.board.motor_board import BoardReading
 from spherobot_hw.config import HardwareConfig
+from spherobot_hw.drive.pendulum import PendulumDrive
+from spherobot_hw.drive.rolling import AxleTilt, ground_travel, moved
 from spherobot_hw.imu.chips import ImuReading
 from spherobot_hw.imu.gyro import GyroHeading
 from spherobot_planners.control.state import STOP, Velocity
-from spherobot_planners.world.pose import Pose, wrap_angle
+from spherobot_planners.world.pose import Pose
 
 _SMOOTHING = 2  # readings over which a velocity is measured
 _SETTLING = 0.2
 _HISTORY = 100
+_CREEP = 0.02  # rad/s that a resting robot is not believed to turn
 _CORNERING = 0.2  # m/s2 sideways
 
 
@@ -28,14 +32,14 @@ class Motion(NamedTuple):
     wheel_angles: tuple[float, float]
     wheel_speeds: tuple[float, float]
     """Left and right, in radians. A pendulum drive has only the first."""
-    lean: float
+    tilt: AxleTilt
 
 
 class Odometry:
     def __init__(self, config: HardwareConfig) -> None:
         self._config = config
         self.gyro = GyroHeading()
-        self.motion = Motion(-math.inf, Pose(0.0, 0.0), STOP, (0.0, 0.0), (0.0, 0.0), 0.0)
+        self.motion = Motion(-math.inf, Pose(0.0, 0.0), STOP, (0.0, 0.0), (0.0, 0.0), AxleTilt())
         self.uses_gyro = False
         self._recent: deque[tuple[float, ...]] = deque(maxlen=_SMOOTHING)
         self._drive_headings: deque[tuple[float, float]] = deque(maxlen=_HISTORY)
@@ -54,40 +58,56 @@ class Odometry:
         resting = self.is_resting and reading.time - time < _SETTLING
         self.gyro.observe(reading, resting, abs(speed * yaw_rate) > _CORNERING)
 
-    def advance(self, reading: BoardReading, lean: float) -> Motion:
-        config, left, right = self._config, reading.left, reading.right
-        if config.is_pendulum:
-            travel, right, turn = left, 0.0, left * math.tan(lean) / config.robot.radius
-        else:
-            travel, turn = (left + right) / 2, (right - left) / config.motors.wheel_separation
+    def advance(self, reading: BoardReading, drive: PendulumDrive | None = None) -> Motion:
+        """`drive` is a pendulum sphere's, and has been stepped to this reading."""
+        config, left, right = self._config, reading.left, 0.0 if drive else reading.right
         if left or right:
             self._moved_at = max(self._moved_at, reading.time)
         if not reading.period:  # what happened while the board was away is unknown
             self._recent.clear()
             self._drive_headings.clear()
+        self._recent.append((reading.period, left, right))
+        period, *totals = map(sum, zip(*self._recent, strict=True))
+        speeds = [total / (period or 1.0) for total in totals]
+        self.uses_gyro = config.odometry.use_gyro and self.gyro.is_current(reading.time)
+        tilt = AxleTilt.of(drive.roll, drive.pitch) if drive else AxleTilt()
+        pose, velocity = (
+            self._rolled(reading, drive, tilt) if drive else self._driven(reading, *speeds)
+        )
+        radians = math.tau / config.motors.counts_per_turn / config.metres_per_count
+        angles = self.motion.wheel_angles
+        angles = angles[0] + left * radians, angles[1] + right * radians
+        rates = speeds[0] * radians, speeds[1] * radians
+        self.motion = Motion(reading.time, pose, velocity, angles, rates, tilt)
+        return self.motion
+
+    def _driven(
+        self, reading: BoardReading, left_speed: float, right_speed: float
+    ) -> tuple[Pose, Velocity]:
+        config, separation = self._config, self._config.motors.wheel_separation
+        turn = (reading.right - reading.left) / separation
         before = self._drive_headings[-1][1] if self._drive_headings else 0.0
         self._drive_headings.append((reading.time, before + turn))
-
-        radians = math.tau / config.motors.counts_per_turn / config.metres_per_count
-        self._recent.append((reading.period, travel, turn, left * radians, right * radians))
-        period, *totals = map(sum, zip(*self._recent, strict=True))
-        speed, yaw_rate, left_speed, right_speed = (total / (period or 1.0) for total in totals)
-        self.uses_gyro = config.odometry.use_gyro and self.gyro.is_current(reading.time)
+        turn += self._slip(reading.time) if config.odometry.use_gyro else 0.0
+        yaw_rate = (right_speed - left_speed) / separation
         if self.uses_gyro:
             yaw_rate = self.gyro.rate * config.odometry.gyro_scale
-        (x, y, yaw), angles = self.motion.pose, self.motion.wheel_angles
-        turn += self._slip(reading.time) if config.odometry.use_gyro else 0.0
-        heading = yaw + turn / 2
-        x, y = x + travel * math.cos(heading), y + travel * math.sin(heading)
-        self.motion = Motion(
-            reading.time,
-            Pose(x, y, wrap_angle(yaw + turn)),
-            Velocity(speed, yaw_rate),
-            (angles[0] + left * radians, angles[1] + right * radians),
-            (left_speed, right_speed),
-            lean,
-        )
-        return self.motion
+        pose = moved(self.motion.pose, (reading.left + reading.right) / 2, 0.0, turn)
+        return pose, Velocity((left_speed + right_speed) / 2, yaw_rate)
+
+    def _rolled(
+        self, reading: BoardReading, drive: PendulumDrive, tilt: AxleTilt
+    ) -> tuple[Pose, Velocity]:
+        before, radius = self.motion, self._config.robot.radius
+        yaw_rate = drive.yaw_rate if self.uses_gyro else -drive.speed * math.tan(tilt.roll) / radius
+        velocity = Velocity(drive.speed, yaw_rate)
+        if self.is_resting and abs(yaw_rate) < _CREEP and abs(drive.speed) < _CREEP * radius:
+            velocity = STOP
+        if not reading.period:
+            return before.pose, velocity
+        turn = (before.velocity.yaw_rate + velocity.yaw_rate) / 2 * reading.period
+        travel = ground_travel(radius, reading.left, before.tilt, tilt)
+        return moved(before.pose, *travel, turn), velocity
 
     def _slip(self, until: float) -> float:
         """How much farther the gyro has turned than the drive, since the last call."""

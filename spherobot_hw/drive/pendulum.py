@@ -9,6 +9,7 @@ from spherobot_hw.drive.attitude import AttitudeFilter
 from spherobot_hw.drive.dynamics import PendulumDynamics
 from spherobot_hw.drive.filters import RockingFilter, Shaper
 from spherobot_hw.imu.chips import GRAVITY, Vector
+from spherobot_hw.imu.vectors import ZERO
 from spherobot_planners.arguments import finite_number, number_list, real_numbers
 from spherobot_planners.control.state import towards
 from spherobot_planners.errors import InputError
@@ -19,6 +20,7 @@ from spherobot_planners.robot.profile import RobotProfile
 _SPEED_LAG, _LEAN_LAG = 0.7, 0.9  # of each shaping lag, in radians of the rocking
 _PITCH_DAMPING, _ROLL_DAMPING = 0.25, 0.2  # damping ratios
 _MOTOR_DELAY, _SERVO_DELAY = 0.07, 0.09  # typical seconds from a reading to its effect
+_QUICKEST_DECAY = 1.7  # 1/s that the motor's delay allows, however quickly the sphere rocks
 _TRIM_RATE, _TRIM_LAG = 0.12, 1.6  # for each radian of the rocking, and in such radians
 _TRIM_SPEED = 0.15  # m/s under which a yaw rate says little about the lean
 _STEADY_LEAN = 0.1  # rad/s
@@ -26,10 +28,12 @@ _TIGHTEST_WIDENING = 1.1  # at which the tightest turn is driven
 _HARDEST_SWING = 0.5  # rad that an acceleration may need
 _SWING_LIMITS = (1.05, 1.5)  # rad over which the motor gives up pushing
 _SETTLED = 0.01  # m/s
+_DAMPING_ROOM = 0.3  # m/s by which the motor may outrun the profile
 
 _BLIND_SPEED = 0.2  # times sqrt(g r)
 _BLIND_LAGS = 2.0
 _IMU_PATIENCE = 0.1
+_UPRIGHT = 0.35  # cosine of the most tilt that a first reading may show
 _LONGEST_PERIOD = 0.25
 _FASTEST_TURN, _HARDEST_BLOW = 100.0, 1000.0  # beyond any IMU's range
 _WILD_RATE, _WILD_MEMORY, _DISTRUST = 1.0, 2.0, 10.0  # rad/s, s, s
@@ -56,7 +60,8 @@ class PendulumDrive:
         self._max_accel = min(robot.max_accel, _HARDEST_SWING / self._dynamics.swing_per_accel)
         self._attitude: AttitudeFilter | None = None
         self._time = self._imu_time = self._distrusted_until = -math.inf
-        self._output = (0.0, 0.0)
+        self._imu_fault = ""
+        self._output, self._jolt = (0.0, 0.0), ZERO
         self._trim = self._rocking = 0.0
         self._ramp = 0.0
         self._speed, self._lean, self._lean_error = Shaper(2), Shaper(3), Shaper(2)
@@ -110,13 +115,15 @@ class PendulumDrive:
         if not math.isfinite(speed + yaw_rate):
             speed, yaw_rate, self.reason = 0.0, 0.0, "the command is not a number"
         self._shape(speed, yaw_rate, attitude is None, period)
-        self._output = self._feed_forward()
+        motor, lean = self._feed_forward()
         if attitude:
-            self._output = self._feed_back(attitude, *self._output, period)
-        motor, lean = self._output
+            motor, lean = self._feed_back(attitude, motor, lean, period)
         if not self._ramp and abs(motor) < _SETTLED and abs(self._speed.value) < _SETTLED:
             motor = 0.0  # lets the motor rest, and the gyro's bias be learnt
-        self._output = motor, towards(0.0, lean, self._robot.max_lean)
+        fastest = max(self._robot.max_speed, self._robot.max_reverse_speed) + _DAMPING_ROOM
+        motor, lean = towards(0.0, motor, fastest), towards(0.0, lean, self._robot.max_lean)
+        self._jolt = (motor - self._output[0], lean - self._output[1], 0.0)
+        self._output = motor, lean
         return self._output
 
     def halt(self) -> None:
@@ -132,13 +139,16 @@ class PendulumDrive:
         self, gyro: Vector | None, accel: Vector | None, motor_speed: float, period: float
     ) -> None:
         radius, silence = self._robot.radius, self._time - self._imu_time
+        if silence > period + _IMU_PATIENCE:
+            self._attitude, self._imu_fault = None, "the IMU gives no readings"
         if gyro and accel:
-            if self._attitude is None or silence > period + _IMU_PATIENCE:
+            if self._attitude is None and accel[2] > _UPRIGHT * math.hypot(*accel):
                 self._attitude, silence = AttitudeFilter(radius, accel), period
-            self._attitude.step(gyro, accel, motor_speed, silence)
-            self._imu_time = self._time
-        elif silence > _IMU_PATIENCE:
-            self._attitude = None
+            if self._attitude:
+                self._attitude.step(gyro, accel, motor_speed, self._jolt, silence)
+                self._imu_time = self._time
+            else:
+                self._imu_fault = "the IMU's z axis does not point up; check its mounting"
         if attitude := self._attitude:
             self.roll, self.pitch = attitude.roll, attitude.pitch
             self.yaw_rate = attitude.axle_rates[2]
@@ -155,9 +165,7 @@ class PendulumDrive:
         if self._rocking > _WILD_RATE:
             self._rocking, self._distrusted_until = 0.0, self._time + _DISTRUST
         if self._attitude is None:
-            fault = "the IMU gives no readings"
-        elif self._attitude.up[2] < 0:
-            fault = "the IMU is upside down, or the pendulum has gone over the top"
+            fault = self._imu_fault
         elif self._time < self._distrusted_until:
             fault = (
                 "the sphere keeps rocking; check the IMU's axes, the servo's sign and the profile"
@@ -208,7 +216,8 @@ class PendulumDrive:
         """The motor gives way to the swing, which takes the energy out of it."""
         frequency = self._dynamics.frequency()
         self._pitching.step(rate, frequency, period)
-        gain = 2 * _PITCH_DAMPING / (frequency * self._dynamics.swing_per_accel)
+        damping = min(_PITCH_DAMPING, _QUICKEST_DECAY / frequency)
+        gain = 2 * damping / (frequency * self._dynamics.swing_per_accel)
         return gain * self._pitching.angle
 
     def _roll_damping(self, rate: float, period: float) -> float:

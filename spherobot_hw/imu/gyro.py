@@ -6,10 +6,11 @@ from collections import deque
 from typing import NamedTuple
 
 from spherobot_hw.imu.chips import GRAVITY, ImuReading, Vector
+from spherobot_hw.imu.vectors import add, cross, dot, unit
 
 _MAX_GAP = 0.12  # seconds between readings beyond which the turn in between is unknown
 _REST_TIME, _REST_NOISE = 0.5, 0.015
-_BIAS_STEP, _MAX_BIAS = 0.02, 0.6
+MAX_BIAS, _BIAS_STEP = 0.6, 0.02
 _BIAS_MEMORY = 8  # rests that are averaged; the bias moves as the chip warms
 _DOUBTS = 20  # rests that must contradict the bias before it is replaced
 _LEVELLING_TIME = 2.0
@@ -41,14 +42,14 @@ class GyroHeading:
         self._learn_bias(reading, resting)
         if self.bias is None:
             return
-        rotation = _mix(reading.rotation, self.bias, -1.0)
+        rotation = add(reading.rotation, self.bias, -1.0)
         start, before = self._time, self.rate
         if reading.time <= start:
             return
         period = reading.time - start if self.is_current(reading.time) else 0.0
         self._time = reading.time
         self._level(rotation, reading.acceleration, period, cornering)
-        self.rate = sum(part * up for part, up in zip(rotation, self._up, strict=True))
+        self.rate = dot(rotation, self._up)
         if resting and abs(self.rate) < _BIAS_STEP:
             self.rate = 0.0
         if period:
@@ -67,11 +68,10 @@ class GyroHeading:
         return turns
 
     def _level(self, rotation: Vector, force: Vector, period: float, cornering: bool) -> None:
-        (x, y, z), (p, q, r) = self._up, rotation
-        up = _mix(self._up, (y * r - z * q, z * p - x * r, x * q - y * p), period)
+        up = add(self._up, cross(self._up, rotation), period)
         if not cornering and abs(math.hypot(*force) - GRAVITY) < 2:
-            up = _mix(up, force, period / _LEVELLING_TIME / GRAVITY)
-        self._up = _unit(up)
+            up = add(up, force, period / _LEVELLING_TIME / GRAVITY)
+        self._up = unit(up)
 
     def _learn_bias(self, reading: ImuReading, resting: bool) -> None:
         self._rest = [*self._rest, reading] if resting else []
@@ -81,24 +81,16 @@ class GyroHeading:
         rotations = [sample.rotation for sample in rest]
         mean, force = _mean(rotations), _mean([sample.acceleration for sample in rest])
         noise = math.sqrt(statistics.fmean(math.dist(each, mean) ** 2 for each in rotations))
-        if noise > _REST_NOISE or math.hypot(*mean) > _MAX_BIAS or math.hypot(*force) < 1:
+        if noise > _REST_NOISE or math.hypot(*mean) > MAX_BIAS or math.hypot(*force) < 1:
             return  # rocking, or being carried
-        self._up = _unit(force)
+        self._up = unit(force)
         if self.bias is not None and math.dist(mean, self.bias) < _BIAS_STEP:
             self._rests, self._doubts = min(self._rests + 1, _BIAS_MEMORY), 0
-            self.bias = _mix(self.bias, _mix(mean, self.bias, -1.0), 1 / self._rests)
+            self.bias = add(self.bias, add(mean, self.bias, -1.0), 1 / self._rests)
             return
         self._doubts += 1  # the robot may be turning on its shell, with its wheels still
         if self.bias is None or self._doubts >= _DOUBTS:
             self.bias, self._rests, self._doubts = mean, 1, 0
-
-
-def _mix(base: Vector, other: Vector, weight: float) -> Vector:
-    return base[0] + weight * other[0], base[1] + weight * other[1], base[2] + weight * other[2]
-
-
-def _unit(vector: Vector) -> Vector:
-    return _mix((0.0, 0.0, 0.0), vector, 1 / math.hypot(*vector))
 
 
 def _mean(vectors: list[Vector]) -> Vector:

@@ -11,15 +11,30 @@ from numpy.typing import NDArray
 from spherobot_hw.lidar.stream import SAMPLE_SIZE, SampleParser, Samples
 from spherobot_planners.arrays import Floats
 
-Deskew = Callable[[float, Floats, Floats, Floats], tuple[Floats, Floats] | None]
-"""See `Deskewer.seen_at`."""
-
 _MAX_GAP = 0.03  # seconds without a sample, after which whole turns could be missing
 _MIN_SWEEP = math.radians(300)
 _MAX_TURN_TIME = 1.0
 _TIMING_WINDOW, _MIN_TIMING = 2.0, 0.2
 _NEARLY = 0.95
 _SAME_SURFACE = 1.1  # greatest ratio of two neighbouring ranges
+
+
+class Rays(NamedTuple):
+    """Samples in the lidar's own plane."""
+
+    bearings: Floats
+    ranges: Floats
+
+    @classmethod
+    def towards(cls, points: NDArray[np.complex128], mount: Floats) -> "Rays":
+        """To where the plane of a lidar with that 4 x 4 pose passes over or under each point."""
+        offsets = points - complex(*mount[:2, 3])
+        x, y = np.linalg.solve(mount[:2, :2], [offsets.real, offsets.imag])
+        return cls(np.arctan2(y, x), np.hypot(x, y))
+
+
+Deskew = Callable[[float, Floats, Rays], list[Rays]]
+"""See `Deskewer.seen_at`."""
 
 
 class Revolution(NamedTuple):
@@ -34,6 +49,8 @@ class Revolution(NamedTuple):
     time_increment: float
     turn_time: float
     ranges: Floats
+    tilted_ranges: Floats | None = None
+    """If the lidar tilts, these are in its plane at `time`, and `ranges` have been laid flat."""
 
 
 class ByteClock:
@@ -119,11 +136,10 @@ class ScanBuilder:
         )
         turn_time = float(seconds_per_radian * math.tau)
         spacing = np.ptp(angles) * SAMPLE_SIZE / np.ptp(ends)
-        raw = math.pi - self._step / 2 - angles, np.where(ranges > 0, ranges, np.inf)
-        steady = self._deskew(stamp, times, *raw) if self._deskew else None
-        bearings, ranges = steady or raw
-        beams = _binned(bearings, ranges, self._beams, spacing)
-        return Revolution(stamp, 0.0 if steady else -turn_time / self._beams, turn_time, beams)
+        raw = Rays(math.pi - self._step / 2 - angles, np.where(ranges > 0, ranges, np.inf))
+        steady = self._deskew(stamp, times, raw) if self._deskew else []
+        views = [_binned(*rays, self._beams, spacing) for rays in steady or [raw]]
+        return Revolution(stamp, 0.0 if steady else -turn_time / self._beams, turn_time, *views)
 
 
 def _binned(bearings: Floats, ranges: Floats, count: int, spacing: float) -> Floats:
@@ -146,5 +162,5 @@ def _binned(bearings: Floats, ranges: Floats, count: int, spacing: float) -> Flo
     result[joined] = 1 / ((1 - share) / low[joined] + share / high[joined])
     # A thin thing that only one sample met must not fall between two beams.
     nearest = np.full(count, np.inf)
-    np.minimum.at(nearest, np.rint(places).astype(int) % count, ranges)
+    np.fmin.at(nearest, np.rint(places).astype(int) % count, ranges)
     return np.where(nearest * _SAME_SURFACE < result, nearest, result)

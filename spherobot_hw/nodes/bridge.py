@@ -13,7 +13,7 @@ from spherobot_hw.config import HardwareConfig
 from spherobot_hw.config_file import NODE_NAME
 from spherobot_hw.imu.chips import ImuReading
 from spherobot_hw.nodes.main import OriginSettings
-from spherobot_hw.nodes.outputs import LASER_FRAME, Publishers
+from spherobot_hw.nodes.outputs import IMU_FRAME, LASER_FRAME, Publishers
 from spherobot_hw.runner import Output, Runner
 from spherobot_planners.errors import DeviceError
 from spherobot_planners.formats.profile import load_profile
@@ -42,8 +42,9 @@ class BridgeNode(StackNode):
             start = Pose(origin.x, origin.y, origin.yaw)
             self.fix_frame(self.common.global_frame, self.common.odom_frame, start)
         self._cmd_vel = cmd_vel.CmdVel(self)
-        self._outputs = Publishers(self, config)
         self._bridge = self.make_bridge(config)
+        self._outputs = Publishers(self, self._bridge)
+        self._imu_frame, self._imu_placed = IMU_FRAME, ""
         self._runner: Runner | None = None
 
         if self.fixed_transforms:
@@ -56,9 +57,9 @@ class BridgeNode(StackNode):
             )
             Inbox(self._commands)
             self.create_service(SetBool, "emergency_stop", self._on_emergency_stop)
-            if config.odometry.use_gyro and not config.imu.enabled:
+            if (config.odometry.use_gyro or config.is_pendulum) and not config.imu.enabled:
                 self.subscribe(Imu, "imu", self._on_imu, best_effort(10))
-        needs_mount = config.board.enabled and config.lidar.enabled and config.lidar.deskew
+        needs_mount = config.deskews or (config.board.enabled and config.is_pendulum)
         self._frames = Frames(self, 0.0) if needs_mount else None
         wall_timer(self, 1.0, self._each_second)
 
@@ -68,9 +69,10 @@ class BridgeNode(StackNode):
     def device_time(self) -> float:
         return time.monotonic()
 
-    def fix_frame(self, parent: str, child: str, pose: Pose) -> None:
-        head = messages.header(parent, self.now())
-        self.fixed_transforms.append(messages.transform_message(head, child, pose))
+    def fix_frame(self, parent: str, child: str, pose: Pose, height: float = 0.0) -> None:
+        message = messages.transform_message(messages.header(parent, self.now()), child, pose)
+        message.transform.translation.z = height
+        self.fixed_transforms.append(message)
 
     def start(self) -> None:
         super().start()
@@ -101,12 +103,22 @@ class BridgeNode(StackNode):
     def _each_second(self) -> None:
         if self._runner is not None:
             self._runner.check()
-        if self._frames is not None and self._bridge.deskewer.mount is None:
-            self._frames.update(self.now())
-            with contextlib.suppress(NoTransform):
-                self._bridge.deskewer.mount = self._frames.mount(LASER_FRAME)
+        if self._frames is not None:
+            self._find_mounts(self._frames)
         if self.active and not self._bridge.board.problem:
             self._outputs.publish_battery(self._bridge.battery)
+
+    def _find_mounts(self, frames: Frames) -> None:
+        deskewer, pendulum = self._bridge.deskewer, self._bridge.pendulum
+        if deskewer.mount is not None and not (pendulum and self._imu_frame != self._imu_placed):
+            return
+        frames.update(self.now())
+        with contextlib.suppress(NoTransform):
+            deskewer.mount = frames.mount(LASER_FRAME)
+        if pendulum:
+            with contextlib.suppress(NoTransform):
+                pendulum.imu_axes = frames.mount(self._imu_frame)[:3, :3]
+                self._imu_placed = self._imu_frame
 
     def _take_command(self) -> None:
         with self._commands.handle:
@@ -127,6 +139,7 @@ class BridgeNode(StackNode):
         if abs(moment - time.monotonic()) > 1.0:
             self.warn("the stamps on imu do not match this node's clock, so the gyro is not used")
             return
+        self._imu_frame = message.header.frame_id or IMU_FRAME
         a, w = message.linear_acceleration, message.angular_velocity
         self._bridge.observe_imu(ImuReading(moment, (a.x, a.y, a.z), (w.x, w.y, w.z)))
 

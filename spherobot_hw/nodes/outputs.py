@@ -6,6 +6,7 @@ import math
 import time
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState, Imu, JointState, LaserScan, Range
@@ -13,16 +14,18 @@ from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
 from spherobot_hw.board.battery import Battery
-from spherobot_hw.bridge import Echo
-from spherobot_hw.config import HardwareConfig
+from spherobot_hw.bridge import Bridge, Echo
+from spherobot_hw.config_file import TILTED_SCAN_TOPIC
 from spherobot_hw.drive.odometry import Motion
 from spherobot_hw.imu.chips import ImuReading
 from spherobot_hw.lidar.scans import Revolution
 from spherobot_hw.runner import Output
+from spherobot_planners.arrays import Floats
 from spherobot_planners.nodes.common.messages import set_yaw
 from spherobot_planners.nodes.common.node import StackNode
 
 LASER_FRAME, IMU_FRAME, RANGER_FRAME = "laser", "imu_link", "ultrasonic"
+TILTED_FRAME = "laser_tilted"
 _WHEELED_JOINTS = ["left_wheel_joint", "right_wheel_joint"]
 _PENDULUM_JOINTS = ["shell_joint", "lean_joint"]
 _MOTIONS_PER_JOINT_STATE = 5  # they only turn the wheels in RViz
@@ -35,8 +38,9 @@ _ROTATION_VARIANCE, _FORCE_VARIANCE, _ATTITUDE_VARIANCE = 1e-4, 1e-2, 1e-2
 class Publishers:
     """A device that is turned off gets no publisher, so that another driver can have its topic."""
 
-    def __init__(self, node: StackNode, config: HardwareConfig) -> None:
-        self._config = config
+    def __init__(self, node: StackNode, bridge: Bridge) -> None:
+        self._config = config = bridge.config
+        self._tilted_mount = bridge.deskewer.tilted_mount
         clock = node.get_clock()
         self._ros_time = (lambda: clock.now().nanoseconds / 1e9) if node.use_sim_time else time.time
         self._motions = itertools.count()
@@ -45,7 +49,12 @@ class Publishers:
             kind: node.publisher(kind, topic, depth)
             for kind, topic, depth, wanted in (
                 (Odometry, "odom", 5, board),
-                (TFMessage, "/tf", 100, board and config.odometry.publish_tf),
+                (
+                    TFMessage,
+                    "/tf",
+                    100,
+                    board and (config.odometry.publish_tf or config.is_pendulum),
+                ),
                 (JointState, "joint_states", 5, board),
                 (BatteryState, "battery_state", 1, board),
                 (Range, "range", 5, board and config.ranger.enabled),
@@ -54,12 +63,16 @@ class Publishers:
             )
             if wanted
         }
+        tilts = config.is_pendulum and config.deskews
+        self._tilted_scans = node.publisher(LaserScan, TILTED_SCAN_TOPIC, 5) if tilts else None
         odom, base = Header(frame_id=common.odom_frame), common.robot_base_frame
         self._odometry = Odometry(header=odom, child_frame_id=base)
         self._odometry.pose.covariance[::7] = _POSE_VARIANCE
         self._odometry.twist.covariance[::7] = _TWIST_VARIANCE
-        self._tf = TFMessage(transforms=[TransformStamped(header=odom, child_frame_id=base)])
-        self._tf.transforms[0].transform.rotation = self._odometry.pose.pose.orientation
+        self._base = TransformStamped(header=odom, child_frame_id=base)
+        self._base.transform.rotation = self._odometry.pose.pose.orientation
+        self._laser = TransformStamped(header=Header(frame_id=base), child_frame_id=TILTED_FRAME)
+        self._laser.header.stamp = odom.stamp
         self._joints = JointState(name=_PENDULUM_JOINTS if config.is_pendulum else _WHEELED_JOINTS)
         self._joints.header.stamp = odom.stamp
         self._imu = Imu(header=Header(frame_id=IMU_FRAME))
@@ -116,17 +129,23 @@ class Publishers:
 
     def _publish_motion(self, motion: Motion) -> None:
         pose, twist = self._odometry.pose.pose, self._odometry.twist.twist
-        shift = self._tf.transforms[0].transform.translation
+        shift = self._base.transform.translation
         shift.x, shift.y = pose.position.x, pose.position.y = motion.pose.point
         set_yaw(pose.orientation, motion.pose.yaw)
         twist.linear.x, twist.angular.z = motion.velocity
         self._send(self._odometry, motion.time)
-        if TFMessage in self._out:
-            self._out[TFMessage].publish(self._tf)
+        transforms = [self._base] if self._config.odometry.publish_tf else []
+        if (mount := self._tilted_mount(motion.tilt)) is not None:
+            _set_pose(self._laser.transform, mount)
+            transforms.append(self._laser)
+        if transforms:
+            self._out[TFMessage].publish(TFMessage(transforms=transforms))
         if next(self._motions) % _MOTIONS_PER_JOINT_STATE:
             return
         angles = motion.wheel_angles
-        self._joints.position = (angles[0], motion.lean) if self._config.is_pendulum else angles
+        self._joints.position = (
+            (angles[0], -motion.tilt.roll) if self._config.is_pendulum else angles
+        )
         self._joints.velocity = motion.wheel_speeds
         self._out[JointState].publish(self._joints)
 
@@ -150,5 +169,24 @@ class Publishers:
         message = self._scan
         message.time_increment = scan.time_increment
         message.scan_time = scan.turn_time
-        message.ranges = array.array("f", scan.ranges.astype("f4").tobytes())
+        message.header.frame_id, message.ranges = LASER_FRAME, _floats(scan.ranges)
         self._send(message, scan.time)
+        if self._tilted_scans:
+            if scan.tilted_ranges is not None:
+                message.header.frame_id, message.ranges = TILTED_FRAME, _floats(scan.tilted_ranges)
+            self._tilted_scans.publish(message)
+
+
+def _floats(values: Floats) -> Any:
+    return array.array("f", values.astype("f4").tobytes())
+
+
+def _set_pose(transform: Any, pose: Floats) -> None:
+    """From a 4 x 4 matrix, by the largest part of the quaternion: a lidar may hang upside down."""
+    shift, q, turn = transform.translation, transform.rotation, pose[:3, :3]
+    shift.x, shift.y, shift.z = pose[:3, 3].tolist()
+    products = np.empty((4, 4))  # of each two of x, y, z and w, times 4
+    products[:3, :3] = turn + turn.T + (1 - turn.trace()) * np.eye(3)
+    products[3] = products[:, 3] = *(turn - turn.T)[(2, 0, 1), (1, 2, 0)], 1 + turn.trace()
+    row = products[products.diagonal().argmax()]
+    q.x, q.y, q.z, q.w = (row / np.linalg.norm(row)).tolist()

@@ -12,15 +12,18 @@ from spherobot_hw.nodes.bridge import BridgeNode
 from spherobot_hw.nodes.outputs import IMU_FRAME, LASER_FRAME, RANGER_FRAME
 from spherobot_planners.errors import InputError
 from spherobot_planners.nodes.common import messages
-from spherobot_planners.nodes.common.node import OK, WARN, diagnosis
+from spherobot_planners.nodes.common.node import OK, diagnosis
 from spherobot_planners.nodes.common.ticker import wall_timer
 from spherobot_planners.nodes.common.topics import latched
+from spherobot_planners.robot.profile import RobotProfile
+from spherobot_planners.wording import position_text
 from spherobot_planners.world.pose import Pose
 from spherobot_sim.devices.main import EmulatorSettings
 from spherobot_sim.devices.robot import EmulatedRobot
+from spherobot_sim.physics.robot import PhysicalRobot
+from spherobot_sim.result import Contact
 from spherobot_sim.run import check_start
 from spherobot_sim.scenario_file import load_scenario
-from spherobot_sim.world import TrueWorld
 
 
 class EmulatedBridgeNode(BridgeNode):
@@ -32,10 +35,12 @@ class EmulatedBridgeNode(BridgeNode):
             raise InputError("bridge: the parameter `emulator.scenario` must name a scenario file")
         scenario = load_scenario(settings.scenario)
         check_start(scenario, scenario.start.point)
-        world = TrueWorld(scenario.world or scenario.map, scenario.movers)
+        world = scenario.true_world()
+        body = PhysicalRobot(scenario, config) if scenario.run.simulator == "mujoco" else None
         self._robot = EmulatedRobot(
-            config, world, scenario.start, settings.lidar, scenario.run.seed
+            config, world, scenario.start, settings.lidar, scenario.run.seed, body
         )
+        self._contacts_told = 0
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._robot.run, args=(self._stopping,), daemon=True)
         self._thread.start()
@@ -45,8 +50,7 @@ class EmulatedBridgeNode(BridgeNode):
             grid = messages.grid_message(head, scenario.map)
             self.publisher(OccupancyGrid, "map", latched()).publish(grid)
         if settings.publish_mounts:
-            for frame, x in ((LASER_FRAME, 0), (IMU_FRAME, 0), (RANGER_FRAME, config.robot.radius)):
-                self.fix_frame(self.common.robot_base_frame, frame, Pose(x, 0.0))
+            self._fix_mounts(config.robot)
         self._true_pose = self.publisher(PoseStamped, "true_pose")
         wall_timer(self, 0.2, self._publish_truth)
         return Bridge(self._robot.config, self._robot.open_bus)
@@ -62,11 +66,30 @@ class EmulatedBridgeNode(BridgeNode):
         self._robot.close()
 
     def diagnoses(self) -> list[Any]:
-        contacts = len(self._robot.body.contacts)
-        level, text = (WARN, "the body has touched something") if contacts else (OK, "running")
-        return [*super().diagnoses(), diagnosis(level, text, "emulator", contacts=contacts)]
+        contacts = self._robot.body.contacts[:]
+        for contact in contacts[self._contacts_told :]:
+            self.get_logger().warning(_told(contact))
+        self._contacts_told = len(contacts)
+        text = _told(contacts[-1]) if contacts else "running"
+        return [*super().diagnoses(), diagnosis(OK, text, "emulator", contacts=len(contacts))]
+
+    def _fix_mounts(self, robot: RobotProfile) -> None:
+        base = self.common.robot_base_frame
+        for frame, x, height in (
+            (LASER_FRAME, 0.0, robot.scan_height),
+            (IMU_FRAME, 0.0, robot.radius),
+            (RANGER_FRAME, robot.radius, robot.radius),
+            ("base_footprint", 0.0, 0.0),
+        ):
+            if frame != base:
+                self.fix_frame(base, frame, Pose(x, 0.0), height)
 
     def _publish_truth(self) -> None:
         moment, pose = self.device_time(), self._robot.body.pose
         head = messages.header(self.common.global_frame, moment + self._outputs.clock_offset())
         self._true_pose.publish(messages.pose_message(head, *pose))
+
+
+def _told(contact: Contact) -> str:
+    what = "a wall" if contact.walker is None else f"walker {contact.walker}"
+    return f"the body touched {what} at {position_text((contact.x, contact.y))}"

@@ -10,7 +10,8 @@ import numpy as np
 
 from spherobot_hw.board.motor_board import SPEED_OF_SOUND
 from spherobot_hw.config import HardwareConfig
-from spherobot_hw.imu.chips import GRAVITY, Bus
+from spherobot_hw.drive.dynamics import PendulumDynamics
+from spherobot_hw.imu.chips import GRAVITY, Bus, Vector
 from spherobot_planners.arrays import Floats
 from spherobot_planners.control.state import Velocity, towards
 from spherobot_planners.world.pose import Pose
@@ -18,12 +19,13 @@ from spherobot_sim.devices.cable import Cable
 from spherobot_sim.devices.chip import Chip
 from spherobot_sim.devices.imu import IMUS
 from spherobot_sim.devices.lidar import EmulatedLidar
+from spherobot_sim.physics.body import SERVO_SPEED
+from spherobot_sim.physics.robot import PhysicalRobot
 from spherobot_sim.planar.robot import PlanarRobot
 from spherobot_sim.scenario import SimulatedLidarSettings
 from spherobot_sim.world import TrueWorld
 
 STEP = 0.01
-_SERVO_SPEED = 5.0  # rad/s
 _NO_ECHO_US = 38000
 _RANGE_NOISE = 0.005
 _MOST_STEPS = 3  # taken as one, to catch up
@@ -32,7 +34,7 @@ _MOST_STEPS = 3  # taken as one, to catch up
 class EmulatedRobot:
     """Built as `config` describes. Give the bridge `self.config` and `self.open_bus`.
 
-    The lidar is at the centre and the ranger at the front of the shell, both facing forward.
+    The lidar is above the centre and the ranger at the front of the shell, both facing forward.
     """
 
     def __init__(
@@ -42,9 +44,11 @@ class EmulatedRobot:
         start: Pose,
         lidar: str = "A1",
         seed: int = 0,
+        body: PhysicalRobot | None = None,
     ) -> None:
+        """Without a `body`, the motors move a disc in the plane."""
         self.chip = Chip(1.05 * config.top_count_rate)
-        self.body = PlanarRobot(world, config.robot, SimulatedLidarSettings(), start, seed)
+        self.body = body or PlanarRobot(world, config.robot, SimulatedLidarSettings(), start, seed)
         self._folder = tempfile.TemporaryDirectory(prefix="spherobot-")
         self.cable = Cable(Path(self._folder.name, "board"), seed)
         self.lidar = EmulatedLidar(Cable(Path(self._folder.name, "lidar"), seed), lidar, self._look)
@@ -67,6 +71,8 @@ class EmulatedRobot:
         self._forward = [-1 if reverse else 1 for reverse, _ in wiring]
         for motor, (reverse, reverse_encoder) in zip(self.chip.bench.motors, wiring, strict=True):
             motor.encoder_sign = 1 if reverse == reverse_encoder else -1
+            if body:
+                motor.time_constant = math.inf  # keeps the speed that it is given
 
     def open_bus(self, _path: str) -> Bus:
         return self.imu
@@ -82,16 +88,14 @@ class EmulatedRobot:
         sent = self.chip.run(seconds, received)
         if bench.servo_us:
             wanted = (bench.servo_us - self.config.servo.centre) / self.config.servo.gain
-            self.lean = towards(self.lean, wanted, _SERVO_SPEED * seconds)
+            self.lean = towards(self.lean, wanted, SERVO_SPEED * seconds)
 
-        body, before = self.body, self.body.velocity.speed
-        moved = [motor.position - then for motor, then in zip(bench.motors, positions, strict=True)]
-        body.velocity = self._velocity([motor.speed for motor in bench.motors])
-        body.move(self._velocity([counts / seconds for counts in moved]), seconds)
-        speed, yaw_rate = body.velocity
+        if isinstance(self.body, PhysicalRobot):
+            gyro, accel = self._power(self.body, seconds)
+        else:
+            gyro, accel = self._slide(self.body, positions, seconds)
         # Other threads must see the IMU change with the clock, and no byte ahead of it.
-        self.imu.acceleration = ((speed - before) / seconds, speed * yaw_rate, GRAVITY)
-        self.imu.rotation, self.imu.yaw = (0.0, 0.0, yaw_rate), body.pose.yaw
+        self.imu.rotation, self.imu.acceleration, self.imu.yaw = gyro, accel, self.body.pose.yaw
         self._clock += seconds
         self.cable.write(sent)
         self.lidar.advance(seconds)
@@ -101,7 +105,9 @@ class EmulatedRobot:
         self._clock = time.monotonic()
         while not stopping.wait(max(self._clock + STEP - time.monotonic(), 0.0)):
             lag = time.monotonic() - self._clock
-            self.advance(STEP * min(max(int(lag / STEP), 1), _MOST_STEPS))
+            # A body with mass would shake under a speed loop that saw it so seldom.
+            most = 1 if isinstance(self.body, PhysicalRobot) else _MOST_STEPS
+            self.advance(STEP * min(max(int(lag / STEP), 1), most))
 
     def clock(self) -> float:
         """The moment of `time.monotonic` that `run` has reached. On a busy machine it lags."""
@@ -113,6 +119,26 @@ class EmulatedRobot:
         self.chip.close()
         self._folder.cleanup()
 
+    def _slide(
+        self, body: PlanarRobot, positions: list[float], seconds: float
+    ) -> tuple[Vector, Vector]:
+        """Moves the disc as the chip's own motors have turned, and gives the IMU's readings."""
+        motors, before = self.chip.bench.motors, body.velocity.speed
+        moved = [motor.position - then for motor, then in zip(motors, positions, strict=True)]
+        body.velocity = self._velocity([motor.speed for motor in motors])
+        body.move(self._velocity([counts / seconds for counts in moved]), seconds)
+        speed, yaw_rate = body.velocity
+        return (0.0, 0.0, yaw_rate), ((speed - before) / seconds, speed * yaw_rate, GRAVITY)
+
+    def _power(self, robot: PhysicalRobot, seconds: float) -> tuple[Vector, Vector]:
+        """Gives the chip's duties to the body. The encoders catch up with it in the next step."""
+        wired = list(zip(self.chip.bench.motors, self._forward, strict=True))
+        duties = [motor.duty * sign for motor, sign in wired]
+        robot.power(duties[: len(robot.body.travels)], self.lean, seconds)
+        for (motor, sign), travel in zip(wired, robot.body.travels, strict=False):
+            motor.speed = (sign * travel / self.config.metres_per_count - motor.position) / seconds
+        return robot.body.imu
+
     def _velocity(self, count_rates: list[float]) -> Velocity:
         config = self.config
         left, right = (
@@ -120,18 +146,25 @@ class EmulatedRobot:
             for sign, rate in zip(self._forward, count_rates, strict=True)
         )
         if config.is_pendulum:
-            return Velocity(left, left * math.tan(self.lean) / config.robot.radius)
+            lean = self.lean / PendulumDynamics(config.robot).widening(left)
+            return Velocity(left, left * math.tan(lean) / config.robot.radius)
         return Velocity((left + right) / 2, (right - left) / config.motors.wheel_separation)
 
     def _look(self, bearings: Floats) -> Floats:
         body, reach = self.body, self.config.lidar.range_max
-        ranges = body.world.ranges(body.time, body.pose.point, bearings + body.pose.yaw, reach)
+        if isinstance(body, PhysicalRobot):
+            ranges = body.look(bearings, reach)
+        else:
+            ranges = body.world.ranges(body.time, body.pose.point, bearings + body.pose.yaw, reach)
         return ranges + self._random.normal(0.0, _RANGE_NOISE, len(ranges))
 
     def _echo_time(self) -> int:
         body, ranger, (x, y, yaw) = self.body, self.config.ranger, self.body.pose
         radius = self.config.robot.radius
-        origin = (x + radius * math.cos(yaw), y + radius * math.sin(yaw))
-        cone = yaw + ranger.field_of_view * np.array([-0.5, -0.25, 0.0, 0.25, 0.5])
-        distance = body.world.ranges(body.time, origin, cone, ranger.range_max).min()
+        cone = ranger.field_of_view * np.array([-0.5, -0.25, 0.0, 0.25, 0.5])
+        if isinstance(body, PhysicalRobot):
+            distance = body.look(cone, ranger.range_max, np.array([radius, 0.0, 0.0])).min()
+        else:
+            origin = (x + radius * math.cos(yaw), y + radius * math.sin(yaw))
+            distance = body.world.ranges(body.time, origin, yaw + cone, ranger.range_max).min()
         return max(round(min(2e6 * distance / SPEED_OF_SOUND, _NO_ECHO_US)), 60)

@@ -10,14 +10,13 @@ from spherobot_planners.arrays import Floats
 from spherobot_planners.control.state import STOP, Velocity
 from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.world.pose import Pose
+from spherobot_planners.world.specks import unknown_underfoot
 from spherobot_sim.physics.beams import beam_ranges
 from spherobot_sim.physics.body import MujocoBody
 from spherobot_sim.physics.drive_train import DriveTrain
-from spherobot_sim.physics.settings import PhysicsSettings
 from spherobot_sim.physics.speed_loop import TICK
 from spherobot_sim.robot import SimulatedRobot
 from spherobot_sim.scenario import Scenario
-from spherobot_sim.world import TrueWorld
 
 _RESTING = Velocity(0.01, 0.02)
 _REST_TIME, _LONGEST_STOP = 0.3, 10.0  # on a slope that is too steep, it never comes to rest
@@ -29,11 +28,12 @@ class PhysicalRobot(SimulatedRobot):
 
     def __init__(self, scenario: Scenario, hardware: HardwareConfig | None = None) -> None:
         self._config = config = hardware or hardware_for(scenario.robot)
-        walls = scenario.world or scenario.map
-        super().__init__(
-            TrueWorld(walls, scenario.movers), config.robot, scenario.lidar, scenario.start
+        super().__init__(scenario.true_world(), config.robot, scenario.lidar, scenario.start)
+        walls = (scenario.world or scenario.map).copy()
+        walls.blocked.flat[unknown_underfoot(walls, scenario.start.point, config.robot.radius)] = (
+            False
         )
-        self._physics: PhysicsSettings = getattr(scenario, "physics", PhysicsSettings())
+        self._physics = scenario.physics
         self._terrain, self._random = scenario.terrain, np.random.default_rng(scenario.run.seed)
         self.body = MujocoBody(config, self._physics, walls, scenario.terrain, scenario.start)
         self._angles = np.linspace(-math.pi, math.pi, self.lidar.beams, endpoint=False)
