@@ -201,7 +201,7 @@ class Bridge:
         heading = "the gyro" if self.odometry.uses_gyro else "the drive alone"
         found.append(_status("odometry", f"heading from {heading}"))
         if self.pendulum:
-            found.append(_status("pendulum", "damped by the IMU", self.pendulum.drive.reason))
+            found.append(_status("pendulum", "damped by the IMU", self.pendulum.warning))
         level = f"{battery.volts:.1f} V" if battery.is_present else "not wired"
         found.append(_status("battery", level, battery.warning, battery.problem))
         if self.config.ranger.enabled:

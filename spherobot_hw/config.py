@@ -122,6 +122,13 @@ class HardwareConfig:
         return self.robot.drive == "pendulum"
 
     @property
+    def pendulum(self) -> RobotProfile:
+        """The profile, with the usual arm if its own is too long. Older files give only a radius."""
+        robot = self.robot
+        fits = robot.pendulum_arm < robot.radius
+        return robot if fits else dataclasses.replace(robot, pendulum_arm=0.75 * robot.radius)
+
+    @property
     def deskews(self) -> bool:
         """A pendulum sphere's scans are always corrected, or they would show the floor."""
         return self.board.enabled and self.lidar.enabled and (self.lidar.deskew or self.is_pendulum)

@@ -14,17 +14,23 @@ from spherobot_planners.control.state import STOP, Velocity
 
 _HISTORY = 25
 _OLDEST = 0.06  # seconds; the slowest IMU rate is 20 Hz
+_GUESSED_ARM = "robot.pendulum_arm does not fit in the shell, so 3/4 of the radius is taken; set it"
 
 
 class PendulumLoop:
     def __init__(self, config: HardwareConfig) -> None:
-        self.drive = PendulumDrive(config.robot)
+        self.drive = PendulumDrive(config.pendulum)
         self.imu_axes: Floats = np.eye(3)
         """The IMU's rotation on the robot."""
         self._gyro_scale = config.odometry.gyro_scale
         self._readings: deque[ImuReading] = deque(maxlen=_HISTORY)
         self._motor, self._lean = 0.0, 0.0
         self._has_been_asked = False
+        self._guess = "" if config.pendulum == config.robot else _GUESSED_ARM
+
+    @property
+    def warning(self) -> str:
+        return self.drive.reason or self._guess
 
     def observe_imu(self, reading: ImuReading) -> None:
         self._readings.append(reading)

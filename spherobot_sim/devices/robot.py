@@ -146,7 +146,7 @@ class EmulatedRobot:
             for sign, rate in zip(self._forward, count_rates, strict=True)
         )
         if config.is_pendulum:
-            lean = self.lean / PendulumDynamics(config.robot).widening(left)
+            lean = self.lean / PendulumDynamics(config.pendulum).widening(left)
             return Velocity(left, left * math.tan(lean) / config.robot.radius)
         return Velocity((left + right) / 2, (right - left) / config.motors.wheel_separation)
 

@@ -81,3 +81,9 @@ def test_both_scans_show_the_walls_where_they_are_and_no_floor(make_rig):
     # A beam that ends on the floor clears the way up to there, which only the tilted scan can say.
     assert sum(np.isinf(scan.tilted_ranges).sum() for scan in rig.scans) > 1000
     assert sum(np.isinf(scan.ranges).sum() for scan in rig.scans) < 400
+
+
+def test_a_calibration_that_gives_only_a_small_radius_still_drives_and_asks_for_the_arm(make_rig):
+    rig = make_rig(PENDULUM, lidar=OFF, robot={"radius": 0.12})
+    rig.cruise(0.5)
+    assert "robot.pendulum_arm" in rig.status("pendulum").message

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from manual import code_blocks
 
 from spherobot_hw import PendulumDrive
 from spherobot_hw.drive import pendulum
@@ -148,5 +149,7 @@ def test_no_numbers_give_an_output_beyond_the_limits(steps):
         assert math.isfinite(drive.roll + drive.pitch + drive.speed + drive.yaw_rate)
 
 
-def test_its_example_holds():
+def test_its_examples_hold():
     assert doctest.testmod(pendulum) == (0, 2)
+    exec(code_blocks("physics.md")[0], names := {})
+    assert names["motor_speed"] > 0.3 and names["lean"] > 0
