@@ -3,11 +3,14 @@
 import argparse
 from collections.abc import Iterator
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 
-from benchmarks.common import data_folder, print_table
+from benchmarks.common import ROBOTS, add_robot_option, data_folder, print_table
 from spherobot_planners.control.settings import ControllerSettings
+from spherobot_planners.perception.mover import Mover
+from spherobot_planners.perception.perception import Perception
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.pose import Goal, Pose
 from spherobot_sim.movers import Movers
@@ -18,7 +21,8 @@ from spherobot_sim.scenario import RunSettings, Scenario
 RECORDINGS = {"ETH": ("biwi_eth.txt", 2 / 3), "Zara": ("crowds_zara01.txt", 0.4)}
 LENGTH, TIME_LIMIT = 10.0, 45.0
 LEAST_PEOPLE = 3
-HEADER = ["crowd", "predict", "crossings", "clean arrivals", "contacts at fault", "all contacts"]
+HEADER = ["crowd", "people", "crossings", "clean arrivals", "contacts at fault", "other contacts"]
+MODES = ("predicted", "still", "untracked")
 
 
 def crossings(crowd: str, across: bool, count: int, seed: int, pace: float) -> Iterator[Scenario]:
@@ -47,37 +51,47 @@ def crossings(crowd: str, across: bool, count: int, seed: int, pace: float) -> I
             yield Scenario(blank, pose, [Goal(*goal.tolist())], movers=movers, run=run)
 
 
-def measure(scenarios: list[Scenario], predict: bool) -> np.ndarray:
-    """A row for each crossing: arrived, contacts at fault, all contacts, time."""
-    rows = []
-    for scenario in scenarios:
-        result = run_scenario(replace(scenario, controller=ControllerSettings(predict=predict)))
-        faults = sum(contact.at_fault for contact in result.contacts)
-        rows.append((result.status == "succeeded", faults, len(result.contacts), result.time_s))
+def standing_still(perception: Perception, time: float) -> list[Mover]:
+    """The baseline: the same tracks, margins and evasive moves, but nobody is expected to move."""
+    return [mover._replace(vx=0.0, vy=0.0) for mover in perception.movers]
+
+
+def measure(scenarios: list[Scenario], mode: str) -> np.ndarray:
+    """A row for each crossing: arrived, contacts at fault, other contacts, time."""
+    rows, controller = [], ControllerSettings(predict=mode != "untracked")
+    forecast = standing_still if mode == "still" else Perception.movers_at
+    with mock.patch.object(Perception, "movers_at", forecast):
+        for scenario in scenarios:
+            result = run_scenario(replace(scenario, controller=controller), record=False)
+            faults = sum(contact.at_fault for contact in result.contacts)
+            others = len(result.contacts) - faults
+            rows.append((result.status == "succeeded", faults, others, result.time_s))
     return np.array(rows)
 
 
-def summary(name: str, predict: bool, rows: np.ndarray) -> list[object]:
-    arrived, faults, contacts, times = rows.T
+def summary(name: str, mode: str, rows: np.ndarray) -> list[object]:
+    arrived, faults, others, times = rows.T
     clean = int(((arrived > 0) & (faults == 0)).sum())
-    counts = [len(rows), clean, int(faults.sum()), int(contacts.sum())]
-    return [name, "yes" if predict else "no", *counts, float(times[arrived > 0].mean())]
+    counts = [len(rows), clean, int(faults.sum()), int(others.sum())]
+    return [name, mode, *counts, round(float(times[arrived > 0].mean()), 1)]
 
 
-def table(count: int, seed: int, pace: float, modes: list[bool]) -> Iterator[list[object]]:
+def table(options: argparse.Namespace) -> Iterator[list[object]]:
+    flaws = replace(ROBOTS[options.robot], legs=options.legs)
     groups = {
-        f"{crowd} {'across' if across else 'along'}": list(
-            crossings(crowd, across, count, seed, pace)
-        )
+        f"{crowd} {'across' if across else 'along'}": [
+            replace(scenario, imperfections=flaws)
+            for scenario in crossings(crowd, across, options.count, options.seed, options.pace)
+        ]
         for crowd in RECORDINGS
         for across in (False, True)
     }
-    for predict in modes:
+    for mode in options.people:
         parts = []
         for name, scenarios in groups.items():
-            parts.append(measure(scenarios, predict))
-            yield summary(name, predict, parts[-1])
-        yield summary("all", predict, np.vstack(parts))
+            parts.append(measure(scenarios, mode))
+            yield summary(name, mode, parts[-1])
+        yield summary("all", mode, np.vstack(parts))
 
 
 def main() -> None:
@@ -85,10 +99,10 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=50, help="crossings of each kind")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--pace", type=float, default=1.0, help="speed up the walkers")
-    parser.add_argument("--predict-only", action="store_true")
-    options = parser.parse_args()
-    modes = [True] if options.predict_only else [True, False]
-    print_table([*HEADER, "mean time, s"], table(options.count, options.seed, options.pace, modes))
+    parser.add_argument("--people", nargs="+", choices=MODES, default=MODES[:2])
+    parser.add_argument("--legs", action="store_true", help="the lidar sees two legs of each")
+    add_robot_option(parser)
+    print_table([*HEADER, "mean time, s"], table(parser.parse_args()))
 
 
 if __name__ == "__main__":

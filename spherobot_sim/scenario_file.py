@@ -7,6 +7,7 @@ from spherobot_planners.config_keys import CONFIG_KEYS, read_config_keys
 from spherobot_planners.files.document_value import DocumentValue
 from spherobot_planners.files.documents import read_document
 from spherobot_planners.files.text import FilePath, warn
+from spherobot_planners.formats.datum import datum_from_value
 from spherobot_planners.formats.goals import (
     goals_from_value,
     place_from_value,
@@ -82,7 +83,7 @@ def _ground(
     fields: dict[str, DocumentValue], settings: MapSettings, max_slope: float
 ) -> dict[str, Any]:
     """What the robot drives on. It is read late, so that a slip in a setting is told at once."""
-    datum = fields["datum"].numbers((2, 3), "[latitude, longitude]") if "datum" in fields else None
+    datum = datum_from_value(fields["datum"]) if "datum" in fields else None
     options: dict[str, Any] = settings.values() | {"datum": None if "terrain" in fields else datum}
     files = {key: fields[key].path() for key in ("terrain", "map", "world") if key in fields}
     if "terrain" not in files and is_terrain_file(files["map"]):

@@ -59,27 +59,27 @@ cdef inline double nearer_face(
     return best
 
 
-def first_walls(const signed char[:, ::1] cells, int occupied, origin, const double[:, ::1] ways,
-                double reach):
-    """How far each unit vector leads from `origin` to an occupied cell.
-
-    It is infinite where unknown cells, the map's edge or the end of `reach` come first.
+def first_walls(
+    const signed char[:, ::1] cells, int occupied, origin, const double[:, ::1] ways, double reach
+):
+    """How far each unit vector leads from `origin`: to an occupied cell, and to one that is
+    occupied or unknown. Infinite where the map's edge or the end of `reach` comes first.
     """
-    distances = np.full(ways.shape[0], np.inf)
-    cdef double[::1] view = distances
+    distances = np.full((2, ways.shape[0]), np.inf)
+    cdef double[:, ::1] view = distances
     cdef double x = origin[0], y = origin[1], along, at_x, at_y
     cdef int i, cell
     with nogil:
         for i in range(ways.shape[0]):
             along = 0
-            while along < reach:
+            while along < min(reach, view[0, i]):
                 at_x, at_y = x + along * ways[i, 0], y + along * ways[i, 1]
                 if not (0 <= at_x < cells.shape[1] and 0 <= at_y < cells.shape[0]):
                     break
                 cell = cells[<int>at_y, <int>at_x]
                 if cell >= occupied:
-                    view[i] = along
+                    view[0, i] = along
                 if cell >= occupied or cell < 0:
-                    break
+                    view[1, i] = min(view[1, i], along)
                 along += 0.5
     return distances

@@ -1,28 +1,57 @@
 """Whether the robot is lost: whether its scans could have been taken where it believes it is.
 
 People and furniture only ever shorten a beam, so a short beam proves nothing. A beam that passes
-through a mapped wall and returns from beyond does. So does a ring of straight walls, of which the
-map has none.
+through a mapped wall and returns from where the map has nothing does. So does a ring of straight
+walls, of which the map has none.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from spherobot_planners.arrays import Floats, Mask
-from spherobot_planners.perception._matching import first_walls
+from spherobot_planners.perception._matching import first_walls, nearest_walls
 from spherobot_planners.perception.scan import Scan
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.pose import Pose, transformed
 
 _BEAMS = 120
 _SLACK, _SLACK_PER_METRE = 0.2, 0.03  # how far from a wall a return still agrees with it
-_LEAST_THROUGH = 0.08  # of all beams
-_THROUGH_PER_AGREEING = 0.8
+_LEAST_AGAINST, _AGAINST_PER_AGREEING, _MOST_AGREE = 0.04, 0.4, 0.5
+_UNSEEN_WEIGHT, _MISSING_WEIGHT = 0.7, 0.5  # a map may be unfinished, and a wall black
 _FEW_AGREE, _MANY_STRAIGHT = 0.15, 0.45  # of all beams
 _CHORD = 5  # beams to each side over which a surface must be straight
 
 
+class Evidence(NamedTuple):
+    """Shares of all beams."""
+
+    agreeing: float
+    """They end at a mapped wall."""
+    through: float
+    """They return from beyond one, where the map has nothing."""
+    astray: float
+    """They end where the map has nothing."""
+    walled_in: float
+    """They end on a straight surface, short of a mapped wall."""
+    missing: float
+    """They should have met a wall, but nothing returns."""
+    unseen: float
+    """They return from unknown cells, or from beyond."""
+
+
 def contradicts(grid: OccupancyGrid, scan: Scan, frame: Pose) -> bool:
     """`frame` is where the scan's frame lies on the map."""
+    found = compare(grid, scan, frame)
+    # On open ground nothing returns at all, so missing walls count only beside stray returns.
+    against = found.through + _UNSEEN_WEIGHT * found.unseen
+    against += min(_MISSING_WEIGHT * found.missing, found.astray - against)
+    if against > max(_LEAST_AGAINST, _AGAINST_PER_AGREEING * found.agreeing):
+        return found.agreeing < _MOST_AGREE
+    return found.agreeing < _FEW_AGREE and found.walled_in > _MANY_STRAIGHT
+
+
+def compare(grid: OccupancyGrid, scan: Scan, frame: Pose) -> Evidence:
     stride = max(len(scan.ranges) // _BEAMS, 1)
     ranges, bearings = scan.ranges[::stride], scan.bearings[::stride] + frame.yaw
     returned = np.isfinite(ranges)
@@ -30,22 +59,31 @@ def contradicts(grid: OccupancyGrid, scan: Scan, frame: Pose) -> bool:
     origin = transformed(frame, np.array([scan.origin]))[0]
     points = origin + reach[:, None] * _ways(bearings)
     slack = _SLACK + _SLACK_PER_METRE * reach
-    expected = grid.resolution * first_walls(
+    to_wall, to_blocked = grid.resolution * first_walls(
         grid.cells,
         grid.settings.occupied_threshold,
         grid.to_cells(origin),
         _ways(bearings - grid.origin.yaw),
         min(scan.range_max, 30.0) / grid.resolution,
     )
-    through = returned & (reach > expected + 2 * slack)
-    on_map = grid.contains(points) & (grid.clearance_at(points, float(slack.max())) < slack)
-    agreeing = returned & on_map & ~through
-    if through.mean() > max(_LEAST_THROUGH, _THROUGH_PER_AGREEING * agreeing.mean()):
-        return True
-    if agreeing.mean() > _FEW_AGREE:
-        return False
-    hides_a_wall = returned & ~agreeing & np.isfinite(expected)
-    return bool((hides_a_wall & _is_straight(points, returned)).mean() > _MANY_STRAIGHT)
+    blocked, cells = grid.blocked.view(np.uint8), grid.to_cells(points)
+    walls = nearest_walls(blocked, cells, grid.to_cells(origin), returned * slack / grid.resolution)
+    at_wall, is_beyond = walls[:, :2].any(axis=1), reach > to_blocked + 2 * slack
+    astray = returned & ~at_wall
+    through = astray & (reach > to_wall + slack)
+    unseen = astray & ~through & (reach > to_blocked + slack) & (not grid.settings.allow_unknown)
+    is_short = astray & (reach < to_blocked) & np.isfinite(to_blocked)
+    sight = np.minimum(scan.range_max, scan.clear_ranges[::stride])
+    missing = np.isinf(ranges) & (to_wall + 1.0 < sight)
+    kinds = (
+        at_wall & ~is_beyond,
+        through,
+        astray,
+        is_short & _is_straight(points, returned),
+        missing,
+        unseen,
+    )
+    return Evidence(*np.mean(kinds, axis=1).tolist())
 
 
 def _ways(bearings: Floats) -> Floats:
