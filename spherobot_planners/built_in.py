@@ -8,6 +8,7 @@ BUILT_IN = {
         "maklink": "spherobot_planners.search.maklink.planner:Maklink",
         "regional": "spherobot_planners.search.ants.regional:Regional",
         "smooth_astar": "spherobot_planners.search.grid.smooth_astar:SmoothAStar",
+        "smooth_energy": "spherobot_planners.search.terrain.smooth_energy:SmoothEnergy",
     },
     "spherobot.controllers": {
         "dwa": "spherobot_planners.control.dwa.controller:DynamicWindow",

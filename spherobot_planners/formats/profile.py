@@ -1,12 +1,14 @@
 """Robot profiles by name, from a file, or written inside another document."""
 
 import os
+from dataclasses import replace
 
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.document_value import DocumentValue, key_form
 from spherobot_planners.files.documents import read_document
 from spherobot_planners.files.text import FilePath
 from spherobot_planners.formats.efficiency_table import with_efficiency
+from spherobot_planners.robot.modes import Mode
 from spherobot_planners.robot.profile import PROFILES, RobotProfile
 from spherobot_planners.settings import unknown_name
 
@@ -39,9 +41,30 @@ def profile_from_value(node: DocumentValue, depth: int = 0) -> RobotProfile:
 
 
 def _from_mapping(node: DocumentValue, depth: int) -> RobotProfile:
-    fields = node.own_fields(("profile", "efficiency_table", *RobotProfile.definitions()))
+    fields = node.own_fields(("profile", "efficiency_table", "modes", *RobotProfile.definitions()))
     base = profile_from_value(fields["profile"], depth) if "profile" in fields else RobotProfile()
-    return with_efficiency(node.settings_among_others(base), fields)
+    robot = with_efficiency(node.settings_among_others(base), fields)
+    if "modes" not in fields:
+        return robot
+    modes = _modes(fields["modes"])
+    with fields["modes"].blamed():
+        return replace(robot, modes=modes)
+
+
+def _modes(node: DocumentValue) -> tuple[Mode, ...]:
+    """A list of modes that each give a `name`, or a mapping from names to modes."""
+    named = node.entries().items() if node.is_mapping else [("", item) for item in node.items()]
+    modes = []
+    for key, item in named:
+        required = ("surfaces",) if node.is_mapping else ("name", "surfaces")
+        fields = item.fields((*required, *Mode.definitions()), required)
+        name = fields["name"].text() if "name" in fields else key
+        with item.blamed():
+            mode = Mode(name.strip())
+        mode = item.settings_among_others(mode)
+        surfaces = [key_form(word) for text in mode.surfaces for word in text.split(",")]
+        modes.append(replace(mode, surfaces=tuple(surfaces)))
+    return tuple(modes)
 
 
 def _is_bare_word(name: str) -> bool:

@@ -1,7 +1,9 @@
 """Zones written inside another document, or in a YAML or GeoJSON file of their own."""
 
+import os
+
 from spherobot_planners.files.document_value import DocumentValue
-from spherobot_planners.files.documents import read_document
+from spherobot_planners.files.documents import document_of, read_document
 from spherobot_planners.files.text import FilePath
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.terrain import Terrain
@@ -20,6 +22,15 @@ def zones_from_value(node: DocumentValue, world: World | None = None) -> Zones:
     if node.value is None or node.value == []:
         return Zones()
     return load_zones(node.path(), world) if isinstance(node.value, str) else _read(node, world)
+
+
+def as_zones(given: object, world: World | None = None) -> Zones:
+    """What a Python caller may give: `Zones`, None, a file, or what a scenario's key takes."""
+    if isinstance(given, Zones):
+        return given
+    if isinstance(given, str | os.PathLike):
+        return load_zones(given, world)
+    return zones_from_value(document_of(given, "zones", "zones"), world)
 
 
 def _read(root: DocumentValue, world: World | None) -> Zones:

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from spherobot_planners.arrays import Floats, Mask
 from spherobot_planners.errors import InputError
+from spherobot_planners.robot.modes import Mode
 from spherobot_planners.robot.profile import RobotProfile
 
 GRAVITY = 9.8
@@ -147,6 +149,34 @@ class WheeledModel(EnergyModel):
         return robot.mass * GRAVITY * share_of_weight * robot.wheel_radius
 
 
-@lru_cache(maxsize=8)
+class ModeModel(EnergyModel):
+    """Legs or jets: a stated draw for each metre, and the work of climbing on top of it."""
+
+    braking_share = 0.0
+
+    def __init__(self, robot: RobotProfile, energy_per_metre: float) -> None:
+        super().__init__(replace(robot, efficiency_table=()))
+        self._force = energy_per_metre * robot.efficiency
+        self.lever, self.slope_limits = energy_model(robot).lever, energy_model(robot).slope_limits
+
+    def _torque(self, slopes: Floats) -> Floats:
+        robot = self.robot
+        mass = robot.shell_mass + robot.pendulum_mass if robot.drive == "pendulum" else robot.mass
+        return self.lever * (self._force + mass * GRAVITY * np.maximum(np.sin(slopes), 0.0))
+
+
+@lru_cache(maxsize=32)
+def surface_model(robot: RobotProfile, mode: Mode, resistance: float) -> EnergyModel:
+    """Of one mode, on ground with this multiple of the profile's rolling resistance."""
+    if mode.energy_per_metre:
+        return ModeModel(robot, mode.energy_per_metre)
+    if resistance == 1 or not robot.can_roll(resistance):  # on the latter it can only be leaving
+        return energy_model(robot)
+    arm = min(robot.rolling_arm * resistance, 1.0)
+    drag = min(max(robot.rolling_resistance * resistance, 0.001), 1.0)
+    return energy_model(replace(robot, rolling_arm=arm, rolling_resistance=drag))
+
+
+@lru_cache(maxsize=32)
 def energy_model(robot: RobotProfile) -> EnergyModel:
     return PendulumModel(robot) if robot.drive == "pendulum" else WheeledModel(robot)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from spherobot_planners.errors import InputError
+from spherobot_planners.robot.modes import Mode, checked_modes
 from spherobot_planners.settings import Settings, setting
 
 
@@ -36,6 +37,8 @@ class RobotProfile(Settings):
     grip: float = setting(0.7, "Wheeled drive: friction, which limits the slope.", "", 0.01, 3)
     efficiency_table: tuple[tuple[float, float], ...] = ()
     """Pairs of rising torque in N m and efficiency. If there are any, they replace `efficiency`."""
+    modes: tuple[Mode, ...] = ()
+    """With none, the robot rolls on every surface but water."""
 
     @property
     def turning_radius(self) -> float:
@@ -49,10 +52,21 @@ class RobotProfile(Settings):
 
     def can_cross(self, surface: str, resistance: float) -> bool:
         """Whether it can move on a surface with this multiple of its rolling resistance."""
-        return surface != "water" and (resistance <= 1 or self.can_roll(resistance))
+        if self.modes:
+            return any(self.works_on(mode, surface, resistance) for mode in self.modes)
+        return surface != "water" and self.can_roll(resistance)
+
+    def works_on(self, mode: Mode, surface: str, resistance: float) -> bool:
+        return surface in mode.surfaces and bool(mode.energy_per_metre or self.can_roll(resistance))
+
+    def change_energy(self, mode: Mode) -> float:
+        """Joules for a change into `mode`, with the idle draw meanwhile."""
+        return mode.change_energy + self.idle_power * mode.change_time
 
     def can_roll(self, resistance: float) -> bool:
         """Whether the drive overcomes this multiple of its rolling resistance on level ground."""
+        if resistance <= 1:
+            return True  # a drive that fails on floor gets its message from its energy model
         if self.drive == "pendulum":
             lift = self.pendulum_mass * self.pendulum_arm
             return lift > self.shell_mass * self.rolling_arm * resistance
@@ -64,6 +78,7 @@ class RobotProfile(Settings):
             if getattr(self, least) > getattr(self, most):
                 raise InputError(f"{least} must not be above {most} ({getattr(self, most)})")
         object.__setattr__(self, "efficiency_table", _checked_table(self.efficiency_table))
+        object.__setattr__(self, "modes", checked_modes(self.modes))
 
 
 def _checked_table(table: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from spherobot_planners.arrays import CancelCheck, Floats, Point
 from spherobot_planners.errors import BeyondBattery, PlanningError
+from spherobot_planners.search.path import Path
 from spherobot_planners.search.terrain.planner import GroundPlanner
 from spherobot_planners.settings import Settings, setting
 from spherobot_planners.tour.ordering import check_goal_count
@@ -48,6 +49,8 @@ class BudgetRequest(NamedTuple):
     keep_last: bool = False
     first_leg: float = 0.0
     """Joules that the first leg is known to take at least, as when it is a detour."""
+    mode: str | None = None
+    """The mode that the robot is in; by default the first that works at the start."""
 
 
 class Allowance(NamedTuple):
@@ -106,31 +109,34 @@ def tour_within_battery(
     return Tour(tour.start, order, legs, tour.missed | allowance.left_out), allowance
 
 
-def leg_energy(planner: GroundPlanner, points: Floats) -> float:
-    """Joules from rest to rest."""
-    energy = planner.surface_energy(points)
-    return energy and energy + planner.model.stop_energy
+def leg_energy(planner: GroundPlanner, points: Floats, mode: str | None = None) -> float:
+    """Joules from rest to rest, with a further stop at each change of mode on the way."""
+    path = planner.costing.draped(Path(points), mode)
+    stops = planner.model.stop_energy + planner.costing.stopping_energy(path)
+    return path.energy and path.energy + stops
 
 
 def _as_asked(
     planner: GroundPlanner, request: BudgetRequest, drain: float, cancel: CancelCheck | None
 ) -> tuple[Allowance, Missed]:
     legs, here = dict.fromkeys(request.order, 0.0), request.start
+    mode = request.mode
     unreachable: Missed = {}
     for goal in request.order:
         try:
-            path = planner.plan(here, request.goals[goal], cancel)
+            path = planner.plan(here, request.goals[goal], cancel, mode)
         except PlanningError as error:
             unreachable[goal] = error
             continue
         legs[goal] = drain * max(
-            leg_energy(planner, path.points), request.first_leg * (goal == request.order[0])
+            leg_energy(planner, path.points, mode), request.first_leg * (goal == request.order[0])
         )
-        here = last_point(path.points)
+        here, mode = last_point(path.points), path.final_mode
     total, way_home = sum(legs.values()), None
     if request.closed:
         try:
-            way_home = drain * leg_energy(planner, planner.plan(here, request.home, cancel).points)
+            path = planner.plan(here, request.home, cancel, mode)
+            way_home = drain * leg_energy(planner, path.points, mode)
             total += way_home
         except PlanningError:
             way_home = math.inf
@@ -146,6 +152,7 @@ def _energies(
         [request.start, *(request.goals[i] for i in order), request.home], cancel
     )
     table[table > 0] += planner.model.stop_energy
+    table[0, table[0] > 0] += planner.costing.settling_energy(request.start, request.mode)
     table[:, 0] = table[:, -1]
     table = table[:-1, :-1]
     if order and order[0] == request.order[0]:

@@ -18,6 +18,7 @@ from spherobot_planners.errors import (
 )
 from spherobot_planners.search.path import Path
 from spherobot_planners.search.planner import Planner, checked_point
+from spherobot_planners.search.terrain.planner import GroundPlanner
 from spherobot_planners.tour.ordering import check_goal_count, order_goals
 from spherobot_planners.wording import place_text
 from spherobot_planners.world.polyline import last_point
@@ -99,7 +100,8 @@ def _joined(
     closed: bool,
     cancel: CancelCheck | None,
 ) -> Tour:
-    order, legs, here = [], [], start
+    legs: list[Path] = []
+    order, here = [], start
     for index in wanted:
         try:
             leg = planner.plan(here, goals[index], cancel=cancel)
@@ -111,6 +113,8 @@ def _joined(
         here = last_point(leg.points)
     if closed and legs:
         legs.append(_way_home(planner, here, legs[0], cancel))
+    if isinstance(planner, GroundPlanner):
+        legs = planner.with_best_modes(legs)
     return Tour(start, order, legs, dict(sorted(missed.items())))
 
 

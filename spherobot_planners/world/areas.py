@@ -107,6 +107,10 @@ class Area:
         edge, places = numbered(np.maximum(last - first, 0).astype(np.intp))
         return starts[edge] + ways[edge] * ((first[edge] + places) * spacing)[:, None]
 
+    def offset(self, distance: float) -> "Area":
+        """With each side moved outwards, or inwards if negative. Corners stay sharp."""
+        return Area(shapely.buffer(self.shape, distance, join_style="mitre", mitre_limit=1.5))
+
     def grown(self, distance: float) -> "Area":
         """All that lies within `distance`, and round the corners at most 9 % more."""
         # Chords cut inside their arc, so the corners get a wider arc than the sides need.

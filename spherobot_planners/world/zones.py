@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 FLOOR, WATER = "floor", "water"
 SURFACES = {FLOOR: 1.0, "grass": 1.5, "sand": 3.0, WATER: 1.0}
 """Rolling resistance on each, as a multiple of the profile's. Outside all zones lies floor."""
+_MOST_SURFACES = 100
 
 
 class Traveller(Protocol):
@@ -52,6 +53,8 @@ class Zones:
         self.zones = tuple(zone for zone in zones if zone.area)
         self._own_surfaces = dict(surfaces or {})
         self.surfaces = {**SURFACES, **self._own_surfaces}
+        if len(self.surfaces) > _MOST_SURFACES:
+            raise InputError(f"zones may have {_MOST_SURFACES} surfaces, not {len(self.surfaces)}")
         for zone in self.zones:
             if zone.surface is not None and zone.surface not in self.surfaces:
                 raise InputError(unknown_name("surface", zone.surface, self.surfaces))
@@ -117,16 +120,21 @@ class Zones:
 
         This takes a moment, so keep the result. None if it may go everywhere.
         """
-        closed = [name for name in self.surfaces if not robot.can_cross(name, self.surfaces[name])]
         parts = [zone.area for zone in self.zones if zone.keep_out]
-        parts += [area for name, area in self.surface_areas.items() if name in closed]
-        if not parts and FLOOR not in closed:
+        if not (parts := [*parts, *self.impassable_surfaces(robot).values()]):
             return None
         from spherobot_planners.world.areas import Area
 
-        if FLOOR in closed:
-            parts.append(Area.everywhere() - Area.union(self.surface_areas.values()))
         return Area.union(parts)
+
+    def impassable_surfaces(self, robot: Traveller) -> "dict[str, Area]":
+        closed = [name for name in self.surfaces if not robot.can_cross(name, self.surfaces[name])]
+        areas = {name: area for name, area in self.surface_areas.items() if name in closed}
+        if FLOOR in closed:
+            from spherobot_planners.world.areas import Area
+
+            areas[FLOOR] = Area.everywhere() - Area.union(self.surface_areas.values())
+        return areas
 
     def why_barred(self, robot: Traveller, point: Point) -> str:
         """What bars the robot at or nearest to `point`, to follow the words "in" or "near"."""
@@ -135,15 +143,9 @@ class Zones:
             for zone in self.zones
             if zone.keep_out
         ]
-        areas = dict(self.surface_areas)
-        if not robot.can_cross(FLOOR, self.surfaces[FLOOR]):
-            from spherobot_planners.world.areas import Area
-
-            areas[FLOOR] = Area.everywhere() - Area.union(areas.values())
         reasons += [
-            (area, f"an area of {name}, which this robot has no mode to cross")
-            for name, area in areas.items()
-            if not robot.can_cross(name, self.surfaces[name])
+            (area, f"{name} that this robot has no mode to cross")
+            for name, area in self.impassable_surfaces(robot).items()
         ]
         return min(reasons, key=lambda reason: reason[0].distance_to(point)[0])[1]
 

@@ -3,7 +3,9 @@
 import numpy as np
 
 from libc.math cimport INFINITY, sqrt
-from libc.stdlib cimport free, realloc
+from libc.stdlib cimport free
+
+from spherobot_planners.search.terrain._heap cimport Heap, pop, push
 
 cdef enum:
     BLOCKED = 0
@@ -20,10 +22,6 @@ cdef double TIGHT_FACTOR = 3.0
 cdef double TURN_FACTOR = 1 + 1e-11  # of equal routes, prefer the one with fewer turns
 cdef int[8] EAST = [1, -1, 0, 0, 1, -1, 1, -1]
 cdef int[8] NORTH = [0, 0, 1, -1, 1, 1, -1, -1]
-
-cdef struct Entry:
-    double priority
-    int cell
 
 
 cdef class EnergySearch:
@@ -43,8 +41,7 @@ cdef class EnergySearch:
     cdef int[4] box
     cdef double[8] runs
     cdef double lowest, highest, per_sine, braking, idle, weight
-    cdef Entry* heap
-    cdef Py_ssize_t size, capacity
+    cdef Heap heap
     cdef readonly Py_ssize_t expanded
 
     def __init__(self, heights, room, cell_size, efforts, sines, braking, idle, weight):
@@ -58,7 +55,7 @@ cdef class EnergySearch:
             self.runs[step] = np.hypot(EAST[step] * cell_size[0], NORTH[step] * cell_size[1])
 
     def __dealloc__(self):
-        free(self.heap)
+        free(self.heap.entries)
 
     def run(self, sources, source_costs, targets, target_costs, bounds, check):
         """The cost of getting to each target, or inf.
@@ -127,9 +124,9 @@ cdef class EnergySearch:
         cdef int cell, _
         cdef Py_ssize_t target
         for _ in range(BATCH):
-            if self.size == 0 or left[0] == 0 or self.heap[0].priority >= best[0]:
+            if self.heap.size == 0 or left[0] == 0 or self.heap.entries[0].priority >= best[0]:
                 return 1
-            cell = self._pop()
+            cell = pop(&self.heap)
             if self.states[cell] & CLOSED:
                 continue
             self.states[cell] |= CLOSED
@@ -196,31 +193,4 @@ cdef class EnergySearch:
         return least
 
     cdef inline int _push(self, int cell, int column, int row) noexcept nogil:
-        cdef Entry* larger
-        cdef double priority = self.costs[cell] + self._still_to_come(cell, column, row)
-        cdef Py_ssize_t place = self.size
-        if self.size == self.capacity:
-            larger = <Entry*>realloc(self.heap, (2 * self.size + 1024) * sizeof(Entry))
-            if larger == NULL:
-                return -1
-            self.heap, self.capacity = larger, 2 * self.size + 1024
-        self.size += 1
-        while place and self.heap[(place - 1) >> 1].priority > priority:
-            self.heap[place] = self.heap[(place - 1) >> 1]
-            place = (place - 1) >> 1
-        self.heap[place].priority, self.heap[place].cell = priority, cell
-        return 0
-
-    cdef inline int _pop(self) noexcept nogil:
-        cdef int cell = self.heap[0].cell
-        cdef Py_ssize_t place = 0, child = 1
-        self.size -= 1
-        cdef Entry last = self.heap[self.size]
-        while child < self.size:
-            child += self.heap[child + 1].priority < self.heap[child].priority
-            if self.heap[child].priority >= last.priority:
-                break
-            self.heap[place] = self.heap[child]
-            place, child = child, 2 * child + 1
-        self.heap[place] = last
-        return cell
+        return push(&self.heap, cell, self.costs[cell] + self._still_to_come(cell, column, row))

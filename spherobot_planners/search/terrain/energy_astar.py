@@ -1,79 +1,47 @@
 """The exact minimum of energy_weight x energy + length, in 8-way steps between cell centres."""
 
-import dataclasses
 import math
-from contextlib import suppress
 from functools import cache
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from spherobot_planners import errors
 from spherobot_planners.arrays import CancelCheck, Floats, Point
 from spherobot_planners.search.path import Path
 from spherobot_planners.search.planner import stop_if_cancelled
+from spherobot_planners.search.terrain.energy_planner import TOO_NEAR, EnergyPlanner
 from spherobot_planners.search.terrain.lattice import Lattice, Links
 from spherobot_planners.search.terrain.path import SAMPLES_PER_CELL, TerrainPath, along_track
-from spherobot_planners.search.terrain.planner import GroundPlanner, GroundSettings
-from spherobot_planners.wording import place_text
+from spherobot_planners.search.terrain.planner import GroundSettings
 from spherobot_planners.world.clearance import ROUNDING
-from spherobot_planners.world.grid import OccupancyGrid, as_points
-from spherobot_planners.world.polyline import last_point
+from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.terrain import Terrain
 
 _NO_LINKS = Links(np.empty(0, dtype=np.intp), np.empty(0))
 
 
-class EnergyAStar(GroundPlanner):
+class EnergyAStar(EnergyPlanner):
     """On a plain map the cheapest path is the shortest, so there it is `astar` with an energy."""
 
-    weighs_energy = True
+    any_angle = False
 
     def __init__(
         self, world: Terrain | OccupancyGrid, settings: GroundSettings | None = None
     ) -> None:
         super().__init__(world, settings)
-        if self.terrain:
+        # The lattice knows no zones and no modes, and is the quicker for it.
+        self._is_plain = bool(self.terrain and self.costing.is_uniform and not self.barrier)
+        if self.terrain and self._is_plain:
             self._lattice = Lattice(self.terrain, self.grid, self.model, self.settings)
 
-    def costs(self, points: ArrayLike, cancel: CancelCheck | None = None) -> Floats:
-        if self.terrain is None:
-            per_metre = 1 + self.settings.energy_weight * self._level_rate
-            return super().costs(points, cancel) * per_metre
-        return self._table(as_points(points), cancel, in_joules=False)
-
-    def energies(self, points: ArrayLike, cancel: CancelCheck | None = None) -> Floats:
-        if self.terrain is None:
-            return super().energies(points, cancel)
-        return self._table(as_points(points), cancel, in_joules=True)
-
-    def _plan(self, start: Point, goal: Point, cancel: CancelCheck | None) -> TerrainPath:
-        if self.terrain is None:
-            return super()._plan(start, goal, cancel)
-        stop_if_cancelled(cancel)
-        if path := self._cheapest(start, goal, cancel):
-            return path
-        # The level planner names a bad end, moves a goal, and finds gaps that hold no centre.
-        level = super()._plan(start, goal, cancel)
-        moved = last_point(level.points)
-        if moved != goal and (path := self._cheapest(start, moved, cancel)):
-            return dataclasses.replace(path, notes=level.notes)
-        if start == goal:
-            return level
-        if self._has_narrows and self.model.can_take(level.slopes).all():
-            note = "No route over cell centres is wide enough, so this one is only the shortest."
-            return dataclasses.replace(level, notes=(*level.notes, note))
-        raise errors.NoPath(f"no path from {place_text(start)} to {place_text(goal)}")
-
-    @property
-    def _has_narrows(self) -> bool:
-        """Whether the robot can be too wide for the centre of a cell that is not blocked."""
-        overhang = self.grid.resolution * (self.grid.resolution < min(self.world.cell_size))
-        return self.settings.robot_radius > min(self.world.cell_size) / 2 - overhang
+    def _measure(self, path: TerrainPath, in_joules: bool) -> float:
+        on_surface = self.costing.draped(path, path.first_mode) if in_joules else path
+        return super()._measure(on_surface, in_joules)
 
     def _cheapest(
-        self, start: Point, goal: Point, cancel: CancelCheck | None
+        self, start: Point, goal: Point, mode: str | None, cancel: CancelCheck | None
     ) -> TerrainPath | None:
+        if not self._is_plain or mode is not None:
+            return super()._cheapest(start, goal, mode, cancel)
         lattice = self._lattice
         source, target = self._links(start, leaving=True), self._links(goal, leaving=False)
         direct, cells = self._direct(start, goal), _NO_LINKS.cells
@@ -90,13 +58,8 @@ class EnergyAStar(GroundPlanner):
         for end, beside in ((0, 1), (-1, -2)) if len(cells) else ():
             if math.dist(track[end, :2], track[beside, :2]) < 2e-6 * max(self.world.cell_size):
                 kept[beside], track[end, 2] = False, track[beside, 2]
-        notes = []
-        if not self._fits(start):
-            notes.append("The start is too near an obstacle, so the path first leads away from it.")
-        return along_track(Path(track[kept, :2], tuple(notes)), track[kept], self.model)
-
-    def _fits(self, point: Point) -> bool:
-        return self.grid.is_clear(point, self.settings.robot_radius)
+        notes = () if self._fits(start) else (TOO_NEAR,)
+        return along_track(Path(track[kept, :2], notes), track[kept], self.model)
 
     def _links(self, point: Point, leaving: bool) -> Links:
         if self.grid.clearance_at(point, ROUNDING)[0] > 0 and (leaving or self._fits(point)):
@@ -115,6 +78,8 @@ class EnergyAStar(GroundPlanner):
 
     def _table(self, places: Floats, cancel: CancelCheck | None, in_joules: bool) -> Floats:
         """Costs or surface energies between all places, by one search from each."""
+        if not self._is_plain:
+            return super()._table(places, cancel, in_joules)
         points: list[Point] = [(x, y) for x, y in places.tolist()]
         table = np.full((len(points), len(points)), np.inf)
         arrivals = [self._links(point, leaving=False) for point in points]
@@ -142,9 +107,6 @@ class EnergyAStar(GroundPlanner):
             special = (np.abs(cells - cells[i]) < 1).all(axis=1)
             if self.settings.goal_tolerance or self._has_narrows:
                 special |= np.isinf(table[i])
-            for j in np.flatnonzero(special & (np.arange(len(points)) != i)):
-                with suppress(errors.PlanningError):
-                    path = self._plan(start, points[j], cancel)
-                    cost = path.length + self.settings.energy_weight * path.energy
-                    table[i, j] = self.surface_energy(path.points) if in_joules else cost
+            pairs = ((i, j) for j in np.flatnonzero(special).tolist() if j != i)
+            self._fill(table, places, pairs, cancel, in_joules)
         return table

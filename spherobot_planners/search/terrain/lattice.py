@@ -11,13 +11,13 @@ from spherobot_planners.arrays import CancelCheck, Floats, Indices, Mask, Point
 from spherobot_planners.robot.energy import EnergyModel
 from spherobot_planners.search.planner import stop_if_cancelled
 from spherobot_planners.search.terrain._energy import EnergySearch
+from spherobot_planners.search.terrain.bounds import lines_below_cost
 from spherobot_planners.search.terrain.path import slopes_and_lengths
 from spherobot_planners.search.terrain.planner import GroundSettings
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.terrain import Terrain
 
 _ON_CENTRE = 1e-6  # cells
-_BOUND_SHARES = np.array([0.0, 0.15, 0.3, 0.45, 0.6, 0.8, 1.0])
 _CELLS_AT_ONCE = 100_000
 
 
@@ -37,9 +37,10 @@ class Lattice:
         self._terrain, self._grid, self._model, self._settings = terrain, grid, model, settings
         self._heights = np.pad(terrain.heights, 1)
         self._sines = math.sin(model.slope_limits[0]), math.sin(model.slope_limits[1])
-        self._slopes, self._torques = model.table
-        self._efforts = model.effort(np.append(self._torques, self._torques[-1]))
-        self._lines = self._lines_below_cost()
+        slopes, torques = model.table
+        self._efforts = model.effort(np.append(torques, torques[-1]))
+        rates = model.drive_rate(torques) + model.idle_rate
+        self._lines = lines_below_cost(slopes, 1 + settings.energy_weight * rates, terrain)
         self._lock = threading.Lock()
         self._clearance = grid.clearance
         self._room = np.zeros(self._heights.shape, dtype=np.uint8)
@@ -107,33 +108,6 @@ class Lattice:
         costs = search.run(*source, *target, bounds, lambda: stop_if_cancelled(cancel))
         return search, costs + target.costs
 
-    def _lines_below_cost(self) -> Floats:
-        """Pairs (a, b), a >= 0, such that every step here costs at least a x run + b x rise.
-
-        Summed along any route, that gives a x distance + b x height difference. The lines touch
-        the lower convex hull of cost against gradient, so no bound from those two is much better.
-        """
-        steepest = max(
-            np.nanmax(np.abs(np.diff(self._terrain.heights, axis=axis)), initial=0.0) / size
-            for axis, size in zip((1, 0), self._terrain.cell_size, strict=True)
-        )
-        gradients = np.tan(self._slopes)
-        rates = self._model.drive_rate(self._torques) + self._model.idle_rate
-        costs = (1 + self._settings.energy_weight * rates) / np.cos(self._slopes)
-        found = np.abs(self._slopes) <= math.atan(math.sqrt(2) * steepest) + 0.005
-        gradients, costs = gradients[found], costs[found]
-        # Shaved by the most that the cost can dip between two entries of the table.
-        costs = costs - np.abs(np.diff(costs, 2)).max(initial=0.0) - 1e-9 * costs
-        tilts = [0.0]
-        for gradient in np.interp(_BOUND_SHARES, (0, 1), gradients[[0, -1]]):
-            tilts.append(_hull_tilt(gradients, costs, gradient))
-        climbs, falls = gradients > 0, gradients < 0
-        most = (costs[climbs] / gradients[climbs]).min(initial=math.inf)
-        least = (costs[falls] / gradients[falls]).max(initial=-math.inf)
-        unique = np.unique(np.clip(tilts, least, most)) if least < most else np.zeros(1)
-        offsets = (costs - np.outer(unique, gradients)).min(axis=1)
-        return np.column_stack([np.maximum(offsets, 0.0), unique])
-
     def _usable_within(self, room: NDArray[np.uint8], place: Floats, reach: Floats) -> Indices:
         left, low = np.maximum(np.ceil(place + 0.5 - reach + _ON_CENTRE), 0).astype(int)
         right, high = np.floor(place + 0.5 + reach - _ON_CENTRE).astype(int) + 1
@@ -173,13 +147,3 @@ class Lattice:
             rows, columns = np.nonzero(grid.blocked & (grid.cells == 0))
             marked = terrain.to_cells(grid.to_map(np.column_stack([columns, rows]) + 0.5))
             room[marked[:, 1].astype(int) + 1, marked[:, 0].astype(int) + 1] = 0
-
-
-def _hull_tilt(xs: Floats, ys: Floats, x: float) -> float:
-    """The slope of the lower convex hull of the points at `x`."""
-    tilts = np.diff(ys) / np.diff(xs)
-    low, high = tilts.min(initial=0.0), tilts.max(initial=0.0)
-    for _ in range(40):
-        middle = (low + high) / 2
-        low, high = (middle, high) if xs[np.argmin(ys - middle * xs)] < x else (low, middle)
-    return float(high)

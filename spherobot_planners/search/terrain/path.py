@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
@@ -55,28 +56,51 @@ def along_track(path: Path, track: Floats, model: EnergyModel) -> TerrainPath:
 
 def draped(path: Path, terrain: Terrain | None, model: EnergyModel) -> TerrainPath:
     """Any path, laid on the terrain's surface; with no terrain, on level ground."""
-    points = path.points
+    places = points_at(path.points, sample_marks(path.points, terrain))
+    return along_track(path, np.column_stack([places, heights_along(places, terrain)]), model)
+
+
+def sample_marks(points: Floats, terrain: Terrain | None) -> Floats:
+    """Where a line's height is taken; 2.5 is halfway from its point 2 to its point 3."""
+    corners = np.arange(len(points), dtype=np.float64)
     if terrain is None:
-        return along_track(path, np.column_stack([points, np.zeros(len(points))]), model)
+        return corners
     cells = np.abs(np.diff(terrain.to_cells(points), axis=0)).max(axis=1)
-    marks = np.append(0, np.ceil(cells * SAMPLES_PER_CELL - 1e-5).clip(1).cumsum())
-    samples = np.column_stack([np.interp(np.arange(marks[-1] + 1), marks, c) for c in points.T])
-    heights = terrain.height_at(samples)
+    samples = np.append(0, np.ceil(cells * SAMPLES_PER_CELL - 1e-5).clip(1).cumsum())
+    return np.interp(np.arange(samples[-1] + 1), samples, corners)
+
+
+def points_at(points: Floats, marks: Floats) -> Floats:
+    corners = np.arange(len(points))
+    return np.column_stack([np.interp(marks, corners, axis) for axis in np.transpose(points)])
+
+
+def heights_along(points: Floats, terrain: Terrain | None) -> Floats:
+    """Only a robot that has strayed is on no-data; that stretch is bridged."""
+    heights = terrain.height_at(points) if terrain else np.zeros(len(points))
     known = np.flatnonzero(~np.isnan(heights))
-    # Only a robot that has strayed is on no-data; that stretch is bridged.
-    heights = (
+    if len(known) == len(heights):
+        return heights
+    return (
         np.interp(np.arange(len(heights)), known, heights[known])
         if len(known)
-        else 0 * samples[:, 0]
+        else 0 * points[:, 0]
     )
-    return along_track(path, np.column_stack([samples, heights]), model)
 
 
 def joined(legs: Sequence[TerrainPath]) -> TerrainPath:
     """Paths that each begin where the last ended, as one."""
     first, rest = legs[0], legs[1:]
+    offsets = accumulate((len(leg.points) - 1 for leg in legs), initial=0)
+    changes = [
+        change._replace(at=offset + change.at)
+        for leg, offset in zip(legs, offsets, strict=False)
+        for change in leg.mode_changes
+    ]
     return TerrainPath(
         np.vstack([first.points, *(leg.points[1:] for leg in rest)]),
+        first_mode=first.first_mode,
+        mode_changes=tuple(changes),
         track=np.vstack([first.track, *(leg.track[1:] for leg in rest)]),
         slopes=np.concatenate([leg.slopes for leg in legs]),
         torques=np.concatenate([leg.torques for leg in legs]),

@@ -1,0 +1,1 @@
+"""Keeping any planner out of zones."""
