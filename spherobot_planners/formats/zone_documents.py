@@ -173,7 +173,7 @@ def _is_near(shape: shapely.Geometry, world: World | None) -> bool:
 
 def _converted(drawn: _DrawnZone, world: World | None) -> shapely.Geometry:
     assert drawn.frame is not None
-    read = position_reader(drawn.frame, world)
+    read = position_reader(drawn.frame)
 
     def in_map(position: Floats) -> Point:
         place = read(*position.tolist())
