@@ -123,7 +123,7 @@ class HardwareConfig:
 
     @property
     def pendulum(self) -> RobotProfile:
-        """The profile, with the usual arm if its own is too long. Older files give only a radius."""
+        """The profile, with the usual arm if its own is too long. Old files give only a radius."""
         robot = self.robot
         fits = robot.pendulum_arm < robot.radius
         return robot if fits else dataclasses.replace(robot, pendulum_arm=0.75 * robot.radius)
