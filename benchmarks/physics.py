@@ -37,6 +37,7 @@ VARIANTS = {
     "sticky": PhysicsSettings(friction_factor=2.0),
 }
 HEADER = ["goals reached", "contacts", "least gap, m", "most roll, deg", "mean speed, m/s"]
+HEADER += ["tilt error, mean and worst, deg"]
 PARTS = ("missions", "firmware", "energy")
 TIME_LIMIT = 900.0
 SPARE = 0.05  # metres between a goal and the walls, beyond the radius
@@ -48,6 +49,7 @@ class Outcome(NamedTuple):
     robot: PhysicalRobot
     least_gap: float
     most_roll: float
+    tilt_errors: np.ndarray
 
 
 def missions(robot: RobotProfile, maps: list[str], count: int) -> list[Scenario]:
@@ -67,7 +69,7 @@ def simulate(scenario: Scenario) -> Outcome:
     while navigator.status == "running":
         simulation.decide()
         simulation.advance()
-        states.append((robot.clearance, robot.attitude[0]))
+        states.append((robot.clearance, robot.attitude[0], math.dist(robot.tilt, robot.attitude)))
     return _outcome(scenario, navigator, robot, states)
 
 
@@ -90,7 +92,8 @@ def through_firmware(scenario: Scenario) -> Outcome:
                     navigator.start(body.time, scenario.goals, time_limit=TIME_LIMIT)
                 navigator.set_pose(body.time, *body.pose)
                 bridge.command(Velocity(*navigator.step(body.time)), body.time)
-            states.append((body.clearance, body.attitude[0]))
+            tilt = bridge.pendulum.drive.roll, bridge.pendulum.drive.pitch
+            states.append((body.clearance, body.attitude[0], math.dist(tilt, body.attitude)))
     return _outcome(scenario, navigator, body, states)
 
 
@@ -121,18 +124,21 @@ def _outcome(
 ) -> Outcome:
     for trouble in [*navigator.report.missed, *robot.contacts]:
         print(f"{scenario.name}: {trouble}")
-    gaps, rolls = np.transpose(states)
-    return Outcome(navigator.report, robot, gaps.min(), math.degrees(np.abs(rolls).max()))
+    gaps, rolls, errors = np.transpose(states)
+    most_roll = math.degrees(np.abs(rolls).max())
+    return Outcome(navigator.report, robot, gaps.min(), most_roll, np.degrees(errors))
 
 
 def summary(outcomes: list[Outcome]) -> list[object]:
     robots = [each.robot for each in outcomes]
+    errors = np.concatenate([each.tilt_errors for each in outcomes])
     return [
         f"{sum(len(each.report.arrivals) for each in outcomes)} of {5 * len(outcomes)}",
         sum(len(robot.contacts) for robot in robots),
         round(min(each.least_gap for each in outcomes), 3),
         round(max(each.most_roll for each in outcomes), 1),
         round(sum(robot.distance for robot in robots) / sum(robot.time for robot in robots), 2),
+        f"{errors.mean():.1f}, {errors.max():.1f}",
     ]
 
 

@@ -1,4 +1,4 @@
-"""A second pendulum sphere in MuJoCo that shares no code with the simulator.
+"""A second pendulum sphere in MuJoCo that shares no code with the physical simulator.
 
 The shell is the free body, the motor is a velocity servo, and the IMU need not be at the centre.
 """
@@ -9,6 +9,10 @@ from typing import NamedTuple
 
 import mujoco
 import numpy as np
+
+from spherobot_hw import PendulumDrive
+from spherobot_planners import Navigator
+from spherobot_sim.world import TrueWorld
 
 XML = """
 <mujoco>
@@ -48,6 +52,14 @@ class Trace(NamedTuple):
     tilt_error: np.ndarray
     speed_error: np.ndarray
     lean: np.ndarray
+
+
+class Journey(NamedTuple):
+    t: np.ndarray
+    x: np.ndarray
+    y: np.ndarray
+    roll: np.ndarray
+    gap: np.ndarray
 
 
 class OtherSphere:
@@ -137,3 +149,36 @@ class OtherSphere:
                 (self.t, speed, yaw_rate, roll, pitch, error, drive.speed - speed, output[1])
             )
         return Trace(*np.transpose(rows))
+
+    def scan(self, world):
+        """From 4 cm above the shell, to the floor and to walls of any height."""
+        angles = np.linspace(-math.pi, math.pi, 360, endpoint=False)
+        x, y, z = self.axes[:, :2] @ [np.cos(angles), np.sin(angles)]
+        origin = self.data.qpos[:3] + self.axes[:, 2] * (self.radius + 0.04)
+        walls = world.ranges(0, origin[:2], np.arctan2(y, x), 12) / np.hypot(x, y)
+        ranges = np.minimum(walls, origin[2] / np.maximum(-z, 1e-9))
+        return np.where(ranges < 12, ranges + self.random.normal(0, 0.01, 360), np.inf)
+
+    def navigate(self, grid, true_grid, start, goals, robot="pendulum", seconds=60):
+        """Odometry is the naive kind: the motor's speed and the gyro's z."""
+        navigator, drive = Navigator(grid, robot=robot), PendulumDrive(robot)
+        world, data, rows = TrueWorld(true_grid), self.data, []
+        data.qpos[:2], turn = start[:2], start[2] / 2
+        data.qpos[3:7] = math.cos(turn), 0, 0, math.sin(turn)
+        mujoco.mj_forward(self.model, data)
+        navigator.start(0.0, goals, order="given", time_limit=seconds)
+        while navigator.status == "running":
+            t, readings, pose = self.t, self.readings(), (*data.qpos[:2], self.heading)
+            navigator.set_odometry(t, *pose, readings["motor_speed"], readings["gyro"][2])
+            navigator.set_pose(t, *pose)
+            navigator.set_tilt(t, drive.roll, drive.pitch)
+            if len(rows) % 5 == 0:
+                limits = {"range_min": 0.05, "range_max": 12}
+                angles = {"angle_min": -math.pi, "angle_increment": math.tau / 360}
+                navigator.add_scan(t, self.scan(world), **angles, **limits)
+            if len(rows) % 5 in (0, 3):
+                command = navigator.step(t)
+            self.advance(*drive.step(t, *command, **readings))
+            gap = world.wall_distance(pose[:2], 1) - self.radius
+            rows.append((t, *pose[:2], math.asin(self.axes[2, 1]), gap))
+        return navigator, Journey(*np.transpose(rows))
