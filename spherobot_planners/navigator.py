@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from spherobot_planners.arguments import finite_number, number_list, real_numbers
 from spherobot_planners.arrays import Floats
 from spherobot_planners.config_keys import CONFIG_KEYS, read_config_keys
-from spherobot_planners.control.loop import ControlLoop
+from spherobot_planners.control.loop import LOST, ControlLoop
 from spherobot_planners.control.state import STOP, RobotState
-from spherobot_planners.errors import InputError, StaleInput, TimeLimit
+from spherobot_planners.errors import InputError, Lost, StaleInput, TimeLimit
 from spherobot_planners.files.documents import document_of
 from spherobot_planners.formats.goals import goals_from_value
 from spherobot_planners.mission.assembly import NavigationConfig
@@ -173,6 +173,8 @@ class Navigator:
             self._control.speed_limit = math.inf if satellites.has_heading else SEARCH_SPEED
             if not trouble and (trouble := satellites.trouble(t)):
                 patience = self._config.controller.fix_timeout
+        if self._control.perception.localization.is_lost:
+            self._mission.abort(t, Lost(LOST))
         self._mission.step(t, self._pose, trouble, patience)
         return self._control.step(t, state, trouble, patience)
 

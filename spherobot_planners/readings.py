@@ -21,6 +21,7 @@ from spherobot_planners.world.pose import Pose, along_arc, frame_between
 
 _FARTHEST = 1e9
 _MOST_TILT = 1.4
+_OLDEST_SCAN = 5.0  # seconds; odometry is kept no longer
 _QUEUE = 200  # readings of one kind between two steps
 
 
@@ -97,7 +98,7 @@ class Readings:
         """Those that have come, in the odometry frame. Call it once `state` has given one."""
         while self._scans:
             time, ranges, geometry = self._scans.popleft()
-            if not -MOST_AHEAD < now - time < math.inf:
+            if not -MOST_AHEAD < now - time < _OLDEST_SCAN:
                 continue
             pose, velocity = self._odometry_at(time)
             mount, height = None, 0.0
@@ -114,7 +115,6 @@ class Readings:
                 **geometry,
             )
             if not self._is_frozen(ranges, scan):
-                self._last_scan = ranges, scan
                 yield scan
 
     @property
@@ -147,9 +147,8 @@ class Readings:
 
     def _is_frozen(self, ranges: Floats, scan: Scan) -> bool:
         """A driver that has hung may stamp its last scan anew, although the view has changed."""
-        if self._last_scan is None or not np.array_equal(
-            ranges, self._last_scan[0], equal_nan=True
-        ):
+        if self._last_scan is None or not np.array_equal(ranges, self._last_scan[0], True):
+            self._last_scan = ranges, scan
             return False
         earlier = self._last_scan[1].points
         return bool(np.count_nonzero(scan.free_beyond(earlier) > 0.1) > 0.05 * len(earlier))

@@ -34,7 +34,7 @@ _CAUTIOUS_SPEED = 0.3  # until the robot's response is known
 _LATENCY_SHARE = 0.12  # of delay and lag: how much later than forecast the robot may obey
 _ROOM_PER_SECOND, _ROOM_PER_METRE = 1.0, 3.0  # of delay and lag, and of the localiser's error
 _AT_REST = (0.015, 0.03)  # metres and radians that the body may still have to go
-_LOST = "the robot is lost: its scans do not fit the map where the localiser puts it"
+LOST = "the robot is lost: its scans do not fit the map where the localiser puts it"
 
 
 class ControlLoop:
@@ -173,7 +173,7 @@ class ControlLoop:
     def _decide(self, task: Task, time: float, elapsed: float, state: RobotState) -> Velocity:
         localization, follows = self.perception.localization, isinstance(task, FollowPath)
         if follows and localization.is_lost:  # a spin may still help the localiser
-            raise Lost(_LOST)
+            raise Lost(LOST)
         if self._underfoot_due:
             self.perception.set_off_from(compose(localization.frame, state.pose).point)
             self._underfoot_due = False
