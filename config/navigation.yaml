@@ -91,8 +91,12 @@
     ant_colony.iterations: 100
     # Stop after this many iterations without a better path; 0 never does. (0 to 100000)
     ant_colony.patience: 30
-    # Return the best path so far after this long. (0.001 to 86400 s)
-    ant_colony.time_limit: 5.0
+    # Stop when the ants have weighed this many steps. (0.001 to 1000000000 million)
+    ant_colony.work_limit: 200.0
+    # A last guard: return the best path so far after this long. (0.001 to 86400 s)
+    ant_colony.time_limit: 20.0
+    # Ants lay pheromone and follow it.
+    ant_colony.pheromone: true
     # Exponent of the pheromone (alpha). (0 to 10)
     ant_colony.pheromone_weight: 1.0
     # Exponent of the heuristic (beta). (0 to 50)
@@ -137,8 +141,12 @@
     maklink.iterations: 100
     # Stop after this many iterations without a better path; 0 never does. (0 to 100000)
     maklink.patience: 30
-    # Return the best path so far after this long. (0.001 to 86400 s)
-    maklink.time_limit: 5.0
+    # Stop when the ants have weighed this many steps. (0.001 to 1000000000 million)
+    maklink.work_limit: 200.0
+    # A last guard: return the best path so far after this long. (0.001 to 86400 s)
+    maklink.time_limit: 20.0
+    # Ants lay pheromone and follow it.
+    maklink.pheromone: true
     # Exponent of the pheromone (alpha). (0 to 10)
     maklink.pheromone_weight: 1.0
     # Exponent of the heuristic (beta). (0 to 50)
@@ -177,8 +185,12 @@
     regional.iterations: 100
     # Stop after this many iterations without a better path; 0 never does. (0 to 100000)
     regional.patience: 30
-    # Return the best path so far after this long. (0.001 to 86400 s)
-    regional.time_limit: 5.0
+    # Stop when the ants have weighed this many steps. (0.001 to 1000000000 million)
+    regional.work_limit: 200.0
+    # A last guard: return the best path so far after this long. (0.001 to 86400 s)
+    regional.time_limit: 20.0
+    # Ants lay pheromone and follow it.
+    regional.pheromone: true
     # Exponent of the pheromone (alpha). (0 to 10)
     regional.pheromone_weight: 1.0
     # Exponent of the heuristic (beta). (0 to 50)
@@ -215,6 +227,14 @@
     regional.region_size: 6
     # Least relative Hamming complexity of a region that is left to the ants. (0 to 1)
     regional.complexity_threshold: 0.1
+    # Pull the path taut, or walk along it in steps as the paper does. (taut or stepwise)
+    smooth_astar.smoother: "taut"
+    # Step of the stepwise smoother (k). (0.001 to 100 m)
+    smooth_astar.smoothing_step: 0.1
+    # Metres of path that one joule is worth. (0 to 1000000000 m/J)
+    smooth_energy.energy_weight: 1.0
+    # Steeper ground is blocked. (0 to 90 deg)
+    smooth_energy.max_ground_slope_deg: 30.0
 
 /**/controller_server:
   ros__parameters:
