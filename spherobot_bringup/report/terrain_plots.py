@@ -31,8 +31,10 @@ def terrain_figure(
 ) -> Figure:
     """`trade` holds the best route at each energy weight; that of weight 0 is the shortest."""
     shortest = trade.get(0.0)
-    shown = [route.points, (shortest or route).points, *(goal.point for goal in marks.goals)]
-    terrain = surroundings(planner.world, np.vstack(shown))
+    goals = np.reshape([goal.point for goal in marks.goals], (-1, 2))
+    terrain = surroundings(
+        planner.world, np.vstack([route.points, (shortest or route).points, goals])
+    )
     ground = relief_picture(terrain, planner.max_slope)
     bounds = picture.view_bounds(ground.corners)
     width, height = bounds[1] - bounds[0]
@@ -90,7 +92,7 @@ def _explain_relief(axes: Axes, terrain: Terrain, max_slope: float) -> None:
     handles = [*axes.get_legend_handles_labels()[0], *patches]
     axes.legend(
         handles=handles,
-        ncols=2,
+        ncols=2 if len(handles) <= 6 else 3,
         frameon=False,
         labelspacing=0.9,
         loc="lower center",
@@ -117,5 +119,5 @@ def _draw_trade(axes: Axes, trade: Mapping[float, TerrainPath], route: TerrainPa
         place = lengths[first], energies[first]
         axes.annotate(text, place, (6, 5), textcoords="offset points", size=9)
     axes.margins(0.2)
-    axes.set_title("energy_astar by its weight", loc="right", size=10)
+    axes.set_title("The best route at each energy weight", loc="right", size=10)
     axes.set(xlabel="length (m)", ylabel="energy (J)")

@@ -68,7 +68,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--planner",
         metavar="ID",
-        help="such as astar (default: smooth_astar; on a terrain, energy_astar)",
+        help="such as astar (default: smooth_astar; on a terrain, smooth_energy)",
     )
     add(
         "--option",
@@ -144,8 +144,8 @@ def planner_for(grid: OccupancyGrid | Terrain, arguments: argparse.Namespace) ->
             raise InputError(f"{flag} and --option {name} set the same thing; give only one")
     if "seed" in PLANNERS[arguments.planner].settings_class.definitions():
         settings.setdefault("seed", arguments.seed)
-    if arguments.zones:
-        settings["zones"] = arguments.zones
+    if arguments.zones and settings.setdefault("zones", arguments.zones) is not arguments.zones:
+        raise InputError("--zones and --option zones set the same thing; give only one")
     if terrain.asks_for_energy(arguments):
         return on_ground(PLANNERS[arguments.planner], arguments.planner, grid, settings)
     return make_planner(arguments.planner, grid, **settings)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import argparse
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from spherobot_bringup.cli.commands.output_files import with_file
 from spherobot_bringup.cli.outcome import Outcome
 from spherobot_planners.errors import PlanningError
-from spherobot_planners.wording import joules_text
+from spherobot_planners.wording import joules_text, position_text
 
 if TYPE_CHECKING:
     from spherobot_bringup.report.plots import RouteMarks
@@ -54,7 +54,8 @@ def with_files(
     def plot(file: Path) -> None:
         from spherobot_bringup.report.plots import RouteMarks, route_figure, save_figure
 
-        marks = RouteMarks(goals, missed, arguments.zones)
+        changes = [(change.point, change.mode) for leg in legs for change in leg.mode_changes]
+        marks = RouteMarks(goals, missed, arguments.zones, changes)
         if isinstance(world, Terrain):
             stay = [] if legs else [planner.plan(arguments.start, arguments.start)]
             EnergyAccount(planner, legs or stay).save_plot(file, marks, title)
@@ -70,23 +71,29 @@ class EnergyAccount:
 
     def __init__(self, planner: GroundPlanner, legs: Sequence[TerrainPath]) -> None:
         from spherobot_planners.search.terrain.path import joined
+        from spherobot_planners.search.terrain.smooth_energy import SmoothEnergy
 
         self._planner, self._legs = planner, legs
+        self._weigher: type[GroundPlanner] = (
+            type(planner) if planner.weighs_energy else SmoothEnergy
+        )
         self.route = joined(legs)
         self.shortest = self._at_weight(0.0) if planner.terrain else None
 
     @property
     def lines(self) -> list[str]:
         route, shortest = self.route, self.shortest
-        line = (
-            f"Energy: {joules_text(route.energy)} for a {self._planner.settings.robot.drive} robot"
-        )
+        lines = [f"Set off in the mode {route.first_mode}"] if route.first_mode else []
+        lines += [f"Change to {c.mode} at {position_text(c.point)}" for c in route.mode_changes]
+        robot = "" if route.first_mode else f" for a {self._planner.settings.robot.drive} robot"
+        lines.append(f"Energy: {joules_text(route.energy)}{robot}")
         if shortest is None or not shortest.energy:
-            return [line]
+            return lines
         energy, length = route.energy / shortest.energy - 1, route.length / shortest.length - 1
+        kind = "route" if self._weigher.any_angle else "8-way route"
         return [
-            line,
-            f"The shortest 8-way route is {shortest.length:.2f} m and takes "
+            *lines,
+            f"The shortest {kind} is {shortest.length:.2f} m and takes "
             f"{joules_text(shortest.energy)}: this has {energy:+.1%} energy, {length:+.1%} length",
         ]
 
@@ -95,6 +102,12 @@ class EnergyAccount:
         fields: dict[str, Any] = {"energy_j": self.route.energy}
         if self._planner.terrain:
             fields["heights_m"] = self._planner.terrain.height_at(self.route.points).tolist()
+        if self.route.first_mode:
+            fields["first_mode"] = self.route.first_mode
+            fields["mode_changes"] = [
+                {"index": change.at, "point": change.point, "mode": change.mode}
+                for change in self.route.mode_changes
+            ]
         if self.shortest:
             fields["shortest"] = {
                 "length_m": self.shortest.length,
@@ -111,12 +124,12 @@ class EnergyAccount:
         save_figure(file, lambda: terrain_figure(self._planner, self.route, trade, marks, title))
 
     def _at_weight(self, weight: float) -> TerrainPath | None:
-        from spherobot_planners.search.terrain.energy_astar import EnergyAStar
         from spherobot_planners.search.terrain.path import joined
 
         settings = self._planner.settings.updated({"energy_weight": weight})
-        planner = EnergyAStar(self._planner.world, settings)
+        planner = self._weigher(self._planner.world, settings)
         try:
-            return joined([planner.plan(*leg.points[[0, -1]]) for leg in self._legs])
+            legs = [planner.plan(*leg.points[[0, -1]]) for leg in self._legs]
         except PlanningError:  # another planner's route, on ground too steep for single steps
             return None
+        return joined(cast("list[TerrainPath]", planner.with_best_modes(legs)))

@@ -30,9 +30,9 @@ def test_a_bad_setting_is_refused_by_its_line(spherobot, room, line, message):
     assert message in answer.err
 
 
-def test_too_many_goals_to_order_are_refused_before_the_map_is_read(spherobot, room):
+def test_too_many_goals_to_order_are_refused_before_any_planning(spherobot, room):
     (room / "many.csv").write_text("x,y\n" + "-2,2\n-2,1\n" * (MAX_ORDERED_GOALS // 2 + 1))
-    (room / "run.yaml").write_text("map: absent.yaml\nstart: [-3, 2]\ngoals: many.csv")
+    (room / "run.yaml").write_text("map: room.yaml\nstart: [-3, 2]\ngoals: many.csv")
     tour = "--start -3,2 --goals many.csv"
     for command, remedy in (("run run.yaml", "given"), (f"tour absent.yaml {tour}", "keep-order")):
         answer = spherobot(command)

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -5,6 +7,7 @@ from rooms import LEVEL_RATE
 
 from spherobot_bringup.cli.commands.terrain import FLAGS
 from spherobot_bringup.launch.terrain_graph import HILLS
+from spherobot_planners import load_terrain
 from spherobot_planners.search.terrain.planner import GroundSettings
 
 OVER_THE_HILL = f"plan {HILLS.with_name('hills_terrain.yaml')} --start 3,14 --goal 32,14"
@@ -20,9 +23,12 @@ def field(room):
 
 def test_a_terrain_is_planned_by_energy_and_plotted(spherobot):
     answer = spherobot(f"{OVER_THE_HILL} --plot hills.png --json").json
-    assert answer["planner"] == "energy_astar"
-    track = np.column_stack([answer["points"], answer["heights_m"]])
-    assert answer["length_m"] == pytest.approx(np.linalg.norm(np.diff(track, axis=0), axis=1).sum())
+    assert answer["planner"] == "smooth_energy"
+    terrain, points = load_terrain(HILLS.with_name("hills_terrain.yaml")), answer["points"]
+    assert answer["heights_m"] == pytest.approx(terrain.height_at(points))
+    way = np.vstack([np.linspace(*leg, 100) for leg in pairwise(points)])
+    steps = np.diff(np.column_stack([way, terrain.height_at(way)]), axis=0)
+    assert answer["length_m"] == pytest.approx(np.linalg.norm(steps, axis=1).sum(), rel=1e-3)
     assert answer["energy_j"] < 0.9 * answer["shortest"]["energy_j"]
     assert answer["length_m"] > answer["shortest"]["length_m"]
     assert Image.open("hills.png").width > 1000
