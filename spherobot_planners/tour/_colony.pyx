@@ -26,6 +26,7 @@ cdef class TourColony:
     cdef bint lays_pheromone, symmetric, one_way
     cdef Generator generator
     cdef Round tour  # the one being worked on
+    cdef Round thorough  # tries every link, and not only those to neighbours
     cdef Crossover crossover
     cdef const double[:, ::1] appeal
     cdef uint16_t[:, ::1] pheromone
@@ -41,6 +42,7 @@ cdef class TourColony:
         self.lays_pheromone, self.generator.state = lays_pheromone, seed
         self.pheromone = pheromone = np.zeros((self.size, self.size), np.uint16)
         self.tour = Round(links.costs, links.neighbours, links.one_way)
+        self.thorough = Round(links.costs, links.everyone, False)
         self.crossover = Crossover(links, pheromone, ants)
         self.weights = np.empty(self.width)
         self.visited = np.empty(self.size, np.uint8)
@@ -53,7 +55,7 @@ cdef class TourColony:
         """Let an ant walk a whole round, led by nearness and by the rounds before it."""
         with nogil:
             self._walk(self.size, ATTRACTION / (ant + 1))
-            self._mend_everywhere(&self.walk[0])
+            self._mend(self.tour, &self.walk[0])
             self.rounds[ant, :], self.lengths[ant] = self.tour.stops, self.tour.length
             self._lay(ant, 1)
 
@@ -72,9 +74,16 @@ cdef class TourColony:
     def shortest(self):
         return self.lengths[self._leader()]
 
+    def polish(self):
+        """Whether the best round gains by far links, such as those between clusters of stops."""
+        cdef int ant = self._leader()
+        with nogil:
+            self._mend(self.thorough, &self.rounds[ant, 0])
+            self.tour.load(&self.thorough.stops[0])
+        return self._keep_if_shorter(ant)
+
     def best_order(self):
-        self._mend_everywhere(&self.rounds[self._leader(), 0])
-        return np.asarray(self.tour.stops).tolist()
+        return np.asarray(self.rounds[self._leader()]).tolist()
 
     cdef int _leader(self) noexcept nogil:
         cdef int ant, best = 0
@@ -148,12 +157,12 @@ cdef class TourColony:
                 nearest, least = other, self.tour.costs[0, stop, other]
         return nearest
 
-    cdef void _mend_everywhere(self, const int* stops) noexcept nogil:
+    cdef void _mend(self, Round tour, const int* stops) noexcept nogil:
         cdef int position
-        self.tour.load(stops)
+        tour.load(stops)
         for position in range(self.size):
-            self.tour.review(stops[position])
-        self.tour.improve()
+            tour.review(stops[position])
+        tour.improve()
 
     cdef void _lay(self, int ant, int amount) noexcept nogil:
         cdef int position, stop, previous = self.rounds[ant, self.size - 1]

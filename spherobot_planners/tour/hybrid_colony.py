@@ -7,7 +7,7 @@ from spherobot_planners.search.planner import stop_if_cancelled
 from spherobot_planners.tour._colony import TourColony
 from spherobot_planners.tour.links import TourLinks, prepare_links
 
-FEWEST_ANTS, MOST_ANTS = 14, 100
+FEWEST_ANTS, MOST_ANTS = 10, 100
 ASYMMETRY_FACTOR = 2  # times the ants and idle generations, where a round's direction matters
 IDLE_GENERATIONS = 2  # in a row, in which no round got shorter
 PATIENCE = 20  # generations without a new shortest round; one more for every 20 stops
@@ -58,4 +58,6 @@ def _breed(colony: TourColony, links: TourLinks, cancel: CancelCheck | None) -> 
         idle = 0 if colony.breed() else idle + 1
         stalled = 0 if colony.shortest() < record else stalled + 1
         if idle == most_idle or stalled > patience:
-            return
+            if not colony.polish():
+                return
+            idle = stalled = 0

@@ -16,10 +16,11 @@ FEW_STOPS = 20
 
 
 class TourLinks(NamedTuple):
-    """`costs` and `neighbours` each hold two tables: as given, and with every link reversed."""
+    """The first three each hold two tables: as given, and with every link reversed."""
 
     costs: Whole
     neighbours: NDArray[np.intc]  # of each stop, cheapest first
+    everyone: NDArray[np.intc]  # the same, with every other stop as a neighbour
     appeal: Floats  # of each onward neighbour, to an ant
     symmetric: bool
     one_way: bool  # the way back along a cheap link is rarely cheap
@@ -41,7 +42,16 @@ def prepare_links(matrix: Floats) -> TourLinks:
     near = costs[np.arange(len(costs))[:, None], neighbours[0]].astype(np.float64)
     near -= near[:, :1]
     appeal = 1 / (near + near.mean(axis=1, keepdims=True) + 1) ** 2
-    return TourLinks(both, neighbours, appeal, symmetric, one_way)
+    return TourLinks(both, neighbours, _all_by_cost(both, symmetric), appeal, symmetric, one_way)
+
+
+def _all_by_cost(both: Whole, symmetric: bool) -> NDArray[np.intc]:
+    tables = []
+    for table in both[: 1 if symmetric else 2]:
+        table = table.copy()
+        np.fill_diagonal(table, np.iinfo(np.int64).min)
+        tables.append(np.argsort(table, axis=1, kind="stable")[:, 1:].astype(np.intc))
+    return np.array([tables[0], tables[-1]])
 
 
 def whole_costs(costs: Floats) -> Whole:

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from benchmarks.tsplib import published
+from benchmarks.tsplib import generate, published
 from spherobot_planners import InputError, order_goals
 from spherobot_planners.errors import Cancelled
 from spherobot_planners.files.limits import MAX_ORDERED_GOALS
@@ -142,13 +142,25 @@ def test_each_generation_keeps_true_rounds_and_true_lengths(kind):
         colony.breed()
         order = colony.best_order()
         assert sorted(order) == list(range(70))
-        assert tour_cost(links.costs[0], [*order, order[0]], False) <= colony.shortest() <= before
+        assert tour_cost(links.costs[0], [*order, order[0]], False) == colony.shortest() <= before
 
 
 def test_a_large_lattice_is_driven_without_a_diagonal_step():
     points = np.random.default_rng(8).permutation(np.argwhere(np.ones((16, 20))))
     costs = np.linalg.norm(points[:, None] - points, axis=2)
     assert tour_cost(costs, order_goals(costs), closed=True) == 320
+
+
+def test_no_exchange_of_three_links_shortens_a_tour_of_distant_clusters():
+    rng = np.random.default_rng([1, 100])
+    i, j, k = np.array(list(itertools.combinations(range(101), 3))).T
+    for _ in range(5):
+        costs = generate("clustered", 101, rng)
+        order = np.array([*order_goals(costs), 0])
+        a, b, c, d, e, f = (order[cut + side] for cut in (i, j, k) for side in (0, 1))
+        now = costs[a, b] + costs[c, d] + costs[e, f]
+        for p, q, r, s in ((d, e, b, c), (d, e, c, b), (e, d, b, c), (c, b, e, d)):
+            assert (costs[a, p] + costs[q, r] + costs[s, f] >= now).all()
 
 
 def test_breeding_beats_the_best_round_that_the_ants_built():
