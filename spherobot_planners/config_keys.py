@@ -13,11 +13,11 @@ from spherobot_planners.search.registry import PLANNERS, default_planner
 from spherobot_planners.search.terrain.planner import GROUND_OPTIONS, GroundSettings
 from spherobot_planners.tour.budget import BudgetSettings
 
-CONFIG_KEYS = ("robot", "planner", "controller", "goal_tolerance", "mission", "battery")
+CONFIG_KEYS = ("robot", "planner", "controller", "goal_tolerance", "mission", "battery", "zones")
 
 
 def read_config_keys(fields: dict[str, DocumentValue], on_terrain: bool) -> dict[str, Any]:
-    """Arguments for `NavigationConfig`."""
+    """Arguments for `NavigationConfig` but `zones`, which can be read only with the world."""
     robot = profile_from_value(fields["robot"]) if "robot" in fields else RobotProfile()
     config = {"robot": robot, "planner": default_planner(on_terrain)}
     config["controller"] = _controller(fields.get("controller"), fields.get("goal_tolerance"))

@@ -15,6 +15,7 @@ from spherobot_planners.control.state import STOP, RobotState
 from spherobot_planners.errors import InputError, Lost, StaleInput, TimeLimit
 from spherobot_planners.files.documents import document_of
 from spherobot_planners.formats.goals import goals_from_value
+from spherobot_planners.formats.zones import zones_from_value
 from spherobot_planners.mission.assembly import NavigationConfig
 from spherobot_planners.mission.local_planning import LocalPlanning
 from spherobot_planners.mission.report import MissionRequest, Report
@@ -27,6 +28,7 @@ from spherobot_planners.world.earth import georeference_of
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.pose import Goal, Pose, compose, transformed
 from spherobot_planners.world.terrain import Terrain
+from spherobot_planners.world.zones import NO_ZONES
 
 
 class Navigator:
@@ -37,9 +39,9 @@ class Navigator:
 
     Args:
         world: A map from `load_map`, or a terrain from `load_terrain`.
-        **keys: `robot`, `planner`, `controller`, `goal_tolerance`, `mission` and `battery` take
-            what the scenario keys of those names take. `order`, `return_to_start`, `time_limit`
-            and `seed` set the defaults of `start`.
+        **keys: `robot`, `planner`, `controller`, `goal_tolerance`, `mission`, `battery` and
+            `zones` take what the scenario keys of those names take. `order`, `return_to_start`,
+            `time_limit` and `seed` set the defaults of `start`.
 
     Raises:
         InputError: For a wrong argument, here and in every method. The message names it.
@@ -53,15 +55,17 @@ class Navigator:
         config = keys.pop("_config", None)  # the simulator has read its keys already
         given = document_of(keys, "Navigator", "")
         fields = given.fields([*CONFIG_KEYS, *GoalSettings.definitions()])
-        self._config = config = config or NavigationConfig(
-            **read_config_keys(fields, bool(terrain))
-        )
+        if config is None:
+            zones = zones_from_value(fields["zones"], world) if "zones" in fields else NO_ZONES
+            config = NavigationConfig(**read_config_keys(fields, bool(terrain)), zones=zones)
+        self._config = config
         self._defaults = given.settings_among_others(GoalSettings())
         self._world, self._readings = world, Readings(config.robot, config.controller)
         self._planning = LocalPlanning(config.make_router(world, self._defaults.seed))
         self._control = ControlLoop(config.robot, config.controller)
         grid = world.occupancy(config.max_ground_slope) if isinstance(world, Terrain) else world
         self._control.perception.set_map(grid, terrain)
+        self._control.set_zones(config.zones)
         self._mission = config.make_mission(self._planning, self._control, terrain)
         self._time, self._deadline, self._time_limit = -math.inf, math.inf, math.inf
         self._pose: Pose | None = None
@@ -99,6 +103,12 @@ class Navigator:
     def set_tilt(self, t: float, roll: float, pitch: float) -> None:
         """The lidar's tilt at time `t`; pitch > 0 is nose down. Once given, it must keep coming."""
         self._readings.add("tilt", *real_numbers(t=t, roll=roll, pitch=pitch))
+
+    def set_mode(self, t: float, mode: str) -> None:
+        """The mode that an amphibious base is in. This is the answer to `requested_mode`."""
+        real_numbers(t=t)
+        self._control.set_mode(str(mode))
+        self._mission.modes.current = mode
 
     def set_charge(self, t: float, joules: float) -> None:
         """What the battery holds. Needed only with a `battery` budget."""
@@ -199,6 +209,11 @@ class Navigator:
         self._planning.router = config.make_router(self._world, self._defaults.seed)
 
     @property
+    def requested_mode(self) -> str | None:
+        """The mode that the robot stands and waits for its base to take up, if any."""
+        return self._mission.modes.requested
+
+    @property
     def pose(self) -> Pose | None:
         """Where the robot took itself to be at the last step: `x`, `y` and `yaw` on the map."""
         return self._pose
@@ -217,6 +232,8 @@ class Navigator:
     def reason(self) -> str:
         """Why the robot stands although it has a mission, or why that did not succeed."""
         waiting_for = self._control.waiting_for or self._mission.waiting_for
+        if self.requested_mode and not waiting_for:
+            return f"waiting for the base to change to {self.requested_mode}"
         return waiting_for or str((self.report and self.report.error) or "")
 
     @property

@@ -1,7 +1,7 @@
 """The simulated battery."""
 
 from spherobot_planners.mission.energy_meter import EnergyMeter
-from spherobot_planners.robot.energy import energy_model
+from spherobot_planners.search.terrain.costing import RouteCosting
 from spherobot_sim.robot import SimulatedRobot
 from spherobot_sim.scenario import Scenario
 
@@ -11,11 +11,11 @@ class SimulatedBattery:
 
     def __init__(self, scenario: Scenario, robot: SimulatedRobot) -> None:
         self._scenario, self._robot = scenario, robot
-        self._meter = EnergyMeter(energy_model(scenario.robot), scenario.terrain)
-        self.update()
+        self._meter = EnergyMeter(RouteCosting(scenario.robot, scenario.terrain, scenario.zones))
+        self.update(scenario.robot.modes[0].name if scenario.robot.modes else None)
 
-    def update(self) -> None:
-        self._meter.record(self._robot.time, self._robot.pose.point)
+    def update(self, mode: str | None = None) -> None:
+        self._meter.record(self._robot.time, self._robot.pose.point, mode)
 
     @property
     def used(self) -> float:

@@ -89,6 +89,7 @@ class Recorder:
             tracks=_unless_empty(tracks),
             sensed=_unless_empty(changes),
             energy=energy if self._battery else None,
+            mode_changes=report.mode_changes,
             attitude=np.array(self._attitudes) if self._attitudes else None,
         )
 

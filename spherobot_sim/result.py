@@ -75,3 +75,5 @@ class RunResult:
     """Only where there is a terrain, a battery budget or a planner that weighs energy."""
     attitude: Floats | None = None
     """The true roll and pitch at every control step, for a body that can tilt."""
+    mode_changes: list[tuple[float, str]] = field(default_factory=list)
+    """When the base had taken up each mode that it was asked for."""

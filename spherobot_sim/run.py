@@ -8,6 +8,7 @@ from spherobot_planners.control.state import STOP, Velocity
 from spherobot_planners.errors import StartOccupied, StartOutsideMap
 from spherobot_planners.mission.settings import GoalSettings
 from spherobot_planners.navigator import Navigator
+from spherobot_sim.amphibious import SimulatedModes
 from spherobot_sim.battery import SimulatedBattery
 from spherobot_sim.planar.robot import PlanarRobot
 from spherobot_sim.recorder import Recorder
@@ -30,7 +31,7 @@ class Simulation:
         self.navigator = Navigator(world, seed=scenario.run.seed, _config=scenario)
         has_battery = scenario.reckons_energy(scenario.terrain)
         self.battery = SimulatedBattery(scenario, self.robot) if has_battery else None
-        self.command = STOP
+        self.modes, self.command = SimulatedModes(scenario.robot), STOP
         self._period = 1 / scenario.controller.frequency
         self._steps = 0
 
@@ -58,6 +59,8 @@ class Simulation:
                 range_max=robot.lidar.range_max,
                 time_increment=robot.scan_duration / robot.lidar.beams,
             )
+        if mode := self.modes.update(time, navigator.requested_mode):
+            navigator.set_mode(time, mode)
         if self.battery:
             navigator.set_charge(time, self.battery.charge)
         self.command = Velocity(*navigator.step(time))
@@ -66,7 +69,7 @@ class Simulation:
         self.robot.drive(self.command, self._period)
         self._steps += 1
         if self.battery:
-            self.battery.update()
+            self.battery.update(self.modes.mode)
 
 
 def make_robot(scenario: Scenario) -> SimulatedRobot:

@@ -14,6 +14,7 @@ from spherobot_planners.formats.goals import (
 )
 from spherobot_planners.formats.ros_map import load_map
 from spherobot_planners.formats.terrain import is_terrain_file, load_terrain
+from spherobot_planners.formats.zones import zones_from_value
 from spherobot_planners.mission.assembly import NavigationConfig
 from spherobot_planners.tour.ordering import check_goal_count
 from spherobot_planners.world.earth import georeference_of
@@ -59,6 +60,8 @@ def load_scenario(path: FilePath) -> Scenario:
     parts |= _ground(fields, root.settings_among_others(MapSettings()), config.max_ground_slope)
     parts["files"]["scenario"] = Path(path)
     known_world = parts.get("terrain") or parts["map"]
+    if "zones" in fields:
+        parts["zones"] = zones_from_value(fields["zones"], known_world)
     start = place_from_value(fields["start"], known_world)
     goals = goals_from_value(fields["goals"], known_world)
     if "gnss" in fields:

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherobot_planners.arrays import Floats, Point
+from spherobot_planners.arrays import Floats
 from spherobot_planners.control.context import ControlContext
 from spherobot_planners.control.hybrid_astar.following import SEARCH_ROOM, FollowWithHybridAStar
 from spherobot_planners.control.reference_path import ReferencePath
 from spherobot_planners.control.registry import make_controller
 from spherobot_planners.control.response import ResponseModel
+from spherobot_planners.control.restrictions import Restrictions
 from spherobot_planners.control.settings import ControllerSettings
 from spherobot_planners.control.state import (
     OTHER_CLOCK,
@@ -63,7 +64,7 @@ class ControlLoop:
         self.response = ResponseModel(robot)
         self.speed_limit = math.inf
         """In m/s, beside the profile's and the zones' own."""
-        self._zones, self._underfoot_due = NO_ZONES, False
+        self._restrictions, self._underfoot_due = Restrictions(robot, NO_ZONES), False
         self._task: Task | None = None
         self._command = STOP
         self._time = self._busy_at = -math.inf
@@ -86,8 +87,12 @@ class ControlLoop:
         return values
 
     def set_zones(self, zones: Zones) -> None:
-        self._zones = zones
-        self.perception.set_barred(zones.barred(self._robot))
+        self._restrict(zones, self._restrictions.mode)
+
+    def set_mode(self, mode: str) -> None:
+        """The mode that an amphibious base is in. Raises InputError if the profile lacks it."""
+        if mode != self._restrictions.mode:
+            self._restrict(self._restrictions.zones, mode)
 
     def begin(self, task: Task) -> None:
         if self._task is None:
@@ -235,13 +240,16 @@ class ControlLoop:
         period = min(max(measured, nominal / 2), _LONGEST_PERIOD)
         doubt = perception.localization.doubt
         to_go = math.dist(settled.point, upright.point), wrap_angle(settled.yaw - state.pose.yaw)
-        here = compose(frame, state.pose).point
+        here, reaction = compose(frame, state.pose).point, 2 * period + latency + 4 * sluggishness
+        max_speed = min(self._restrictions.max_speed(here, reaction, 2 * doubt), self.speed_limit)
+        if not self.response.speed.is_known:
+            max_speed = min(max_speed, _CAUTIOUS_SPEED)
         return ControlContext(
             time=time,
             period=period,
             latency=latency,
             robot=robot,
-            max_speed=self._max_speed(here, 2 * period + latency + 3 * sluggishness, doubt),
+            max_speed=max(max_speed, robot.min_speed),
             pose=compose(frame, settled),
             odometry_pose=settled,
             velocity=Velocity(speed, yaw_rate),
@@ -258,19 +266,9 @@ class ControlLoop:
             movers=perception.movers_at(time + forecast.delay),
         )
 
-    def _max_speed(self, position: Point, reaction: float, doubt: float) -> float:
-        """The fastest from which the robot could slow down in time for every speed zone."""
-        robot = self._robot
-        speed = min(robot.max_speed, self.speed_limit)
-        if not self.response.speed.is_known:
-            speed = min(speed, _CAUTIOUS_SPEED)
-        if self._zones.speed_areas:
-            limits, distances = self._zones.speed_limits_near(position)
-            accel, room = 0.8 * robot.max_accel, np.maximum(distances - 2 * doubt - 0.02, 0.0)
-            # Solves: room = v x reaction + (v^2 - limit^2) / (2 x accel).
-            speeds = np.sqrt((accel * reaction) ** 2 + limits**2 + 2 * accel * room)
-            speed = min(speed, float(np.maximum(speeds - accel * reaction, limits).min()))
-        return max(speed, robot.min_speed)
+    def _restrict(self, zones: Zones, mode: str | None) -> None:
+        self._restrictions = Restrictions(self._robot, zones, mode)
+        self.perception.set_barred(self._restrictions.barred)
 
     def _switch_to(self, task: Task | None) -> None:
         if isinstance(self._task, FollowPath):

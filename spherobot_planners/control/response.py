@@ -26,6 +26,7 @@ _MEMORY = 300  # such readings
 _LEAST_READINGS, _KNOWN_WITHIN = 8, 0.04
 _NOISE_FLOOR, _READINGS_PER_INDEPENDENT = 0.004, 4.0
 _LEAN_LAG = 0.5  # until it is measured: a pendulum sphere must swing its weight to steer
+_REFIT = 0.25  # seconds
 _GAINS = (0.75, 1.25)  # a wheel's radius or a motor's strength may be off
 
 
@@ -67,7 +68,7 @@ class ResponseModel:
         self._commands = [Velocity()]
         self._lagged = [np.zeros((len(_LAGS), 2))]
         """What each lag has made of the earlier commands by each of `_times`."""
-        self._heard_at = -math.inf
+        self._heard_at, self._fitted_at = -math.inf, [-math.inf, -math.inf]
 
     @property
     def speed(self) -> Response:
@@ -115,7 +116,9 @@ class ResponseModel:
             sums[1] += forecast * reading
             sums[2] += reading * reading
             self._readings[channel] += 1 - self._readings[channel] / _MEMORY
-            self._fitted[channel] = _fit(sums, self._readings[channel])
+            if not self._fitted[channel].is_known or time - self._fitted_at[channel] > _REFIT:
+                self._fitted[channel] = _fit(sums, self._readings[channel])
+                self._fitted_at[channel] = time
 
     def forecast(
         self, time: float, measured_at: float, pose: Pose, velocity: Velocity, curvature: float

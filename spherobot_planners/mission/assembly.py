@@ -7,16 +7,18 @@ from typing import Any
 from spherobot_planners.control.settings import ControllerSettings
 from spherobot_planners.mission.battery import BatteryGuard
 from spherobot_planners.mission.mission import Mission
+from spherobot_planners.mission.mode_switch import ModeSwitch
 from spherobot_planners.mission.ports import Driving, Planning
 from spherobot_planners.mission.router import Router
 from spherobot_planners.mission.settings import MissionSettings
-from spherobot_planners.robot.energy import energy_model
 from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.search.registry import DEFAULT_PLANNER, PLANNERS, make_planner
+from spherobot_planners.search.terrain.costing import RouteCosting
 from spherobot_planners.search.terrain.planner import GroundSettings
 from spherobot_planners.tour.budget import BudgetSettings
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.terrain import Terrain
+from spherobot_planners.world.zones import NO_ZONES, Zones
 
 EXTRA_RADIUS = 0.005
 """Plan with this much more than the body's radius, or the controller could not drive the route."""
@@ -32,6 +34,7 @@ class NavigationConfig:
     controller: ControllerSettings = field(default_factory=ControllerSettings)
     mission: MissionSettings = field(default_factory=MissionSettings)
     battery: BudgetSettings = field(default_factory=BudgetSettings)
+    zones: Zones = NO_ZONES
 
     @property
     def max_ground_slope(self) -> float:
@@ -40,7 +43,8 @@ class NavigationConfig:
         return self.planner_options.get("max_ground_slope_deg", default)
 
     def reckons_energy(self, terrain: Terrain | None) -> bool:
-        return bool(terrain or self.battery.capacity or PLANNERS[self.planner].weighs_energy)
+        is_uneven = terrain or self.zones.has_surfaces or self.robot.modes
+        return bool(is_uneven or self.battery.capacity or PLANNERS[self.planner].weighs_energy)
 
     def planner_settings(self, seed: int = 0) -> dict[str, Any]:
         """What follows from the robot and the controller, and over it the user's own options."""
@@ -55,8 +59,9 @@ class NavigationConfig:
 
     def make_router(self, world: OccupancyGrid | Terrain, seed: int = 0) -> Router:
         settings = self.planner_settings(seed)
-        if isinstance(world, Terrain) or PLANNERS[self.planner].weighs_energy:
-            settings["robot"] = self.robot
+        is_plain = not (isinstance(world, Terrain) or self.zones or self.robot.modes)
+        if not is_plain or PLANNERS[self.planner].weighs_energy:
+            settings |= {"robot": self.robot, "zones": self.zones}
         return Router(make_planner(self.planner, world.copy(), **settings), self.robot)
 
     def make_mission(
@@ -64,5 +69,8 @@ class NavigationConfig:
     ) -> Mission:
         guard = None
         if self.reckons_energy(terrain):
-            guard = BatteryGuard(planning, energy_model(self.robot), terrain, self.battery)
-        return Mission(planning, driving, self.mission, guard)
+            guard = BatteryGuard(
+                planning, RouteCosting(self.robot, terrain, self.zones), self.battery
+            )
+        modes = ModeSwitch({mode.name: mode.change_time for mode in self.robot.modes})
+        return Mission(planning, driving, self.mission, guard, modes)

@@ -8,12 +8,10 @@ from spherobot_planners.errors import BatteryEmpty, StaleInput
 from spherobot_planners.mission.energy_meter import EnergyMeter
 from spherobot_planners.mission.ports import Job, Planning
 from spherobot_planners.mission.report import Report
-from spherobot_planners.robot.energy import EnergyModel
 from spherobot_planners.search.path import Path
-from spherobot_planners.search.terrain.path import draped
+from spherobot_planners.search.terrain.costing import RouteCosting
 from spherobot_planners.tour.budget import Allowance, BudgetRequest, BudgetSettings
 from spherobot_planners.wording import joules_text
-from spherobot_planners.world.terrain import Terrain
 
 CHECK_PERIOD = 1.0
 _READING_LIFE = 10.0  # seconds for which a measured charge counts as fresh
@@ -25,15 +23,10 @@ _SETTLING = 0.05  # of the capacity: the use over which the measured drain comes
 class BatteryGuard:
     """Tells a `Mission` which goals it can afford. With no capacity it only tells the need."""
 
-    def __init__(
-        self,
-        planning: Planning,
-        model: EnergyModel,
-        terrain: Terrain | None,
-        settings: BudgetSettings,
-    ) -> None:
-        self._planning, self._model = planning, model
-        self._terrain, self._settings = terrain, settings
+    def __init__(self, planning: Planning, costing: RouteCosting, settings: BudgetSettings) -> None:
+        self._planning, self._costing, self._settings = planning, costing, settings
+        self.mode: str | None = None
+        """The mode that the base is in, which the mission keeps up to date."""
         self._reading, self._reading_time, self._is_new = 0.0, -math.inf, False
         self._job: Job[Allowance] | None = None
         self._allowance: Allowance | None = None
@@ -52,7 +45,7 @@ class BatteryGuard:
         self.end()
         self._report, self._home, self._began = report, home, time
         self._closed = report.request.return_to_start
-        self._meter = EnergyMeter(self._model, self._terrain, _JITTER)
+        self._meter = EnergyMeter(self._costing, _JITTER)
         self._metered, self._metered_then, self._first_reading = 0.0, 0.0, self._reading
         self._check_at, self._misses, self._drain = time, 0, 1.0
         self._asked_about: list[int] = []
@@ -77,7 +70,7 @@ class BatteryGuard:
         """
         budgeted = bool(self._settings.capacity)
         if budgeted:
-            self._meter.record(time, position)
+            self._meter.record(time, position, self.mode)
             self._metered = self._meter.joules + self._meter.pending(position)
             if self._is_new:
                 self._metered_then, self._is_new = self._metered, False
@@ -131,7 +124,7 @@ class BatteryGuard:
         if time < self._check_at:
             return
         self._check_at = time + CHECK_PERIOD
-        present = draped(Path(route), self._terrain, self._model).energy
+        present = self._costing.draped(Path(route), self.mode).energy
         rest = sum(self._allowance.legs[goal] for goal in later) + (self._allowance.way_home or 0)
         need = self._measured_drain * (present + rest / self._drain)
         # After a miss the next leg starts elsewhere, so the sums are made again.
@@ -152,6 +145,7 @@ class BatteryGuard:
             keep_order,
             request.keep_last,
             first_leg,
+            self.mode,
         )
         available, drain = self._settings.above_reserve(self._charge), self._measured_drain
         self._asked_about, self._asked_drain = goals, drain

@@ -6,7 +6,8 @@ import numpy as np
 
 from spherobot_planners.arrays import CancelCheck, Floats, Point
 from spherobot_planners.search.grid.smooth_astar import SmoothAStar
-from spherobot_planners.search.planner import PlannerSettings
+from spherobot_planners.search.planner import Planner, PlannerSettings
+from spherobot_planners.search.terrain.planner import GroundPlanner, GroundSettings
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.polyline import distances_along
 
@@ -37,7 +38,9 @@ class Detours:
         blocked[sensed[:, 1], sensed[:, 0]] = True
         x, y = grid.to_map(corner / parts)
         self._fine = OccupancyGrid(blocked, side, (x, y, grid.origin.yaw))
-        self._planner = SmoothAStar(self._fine, settings)
+        self._planner: Planner = SmoothAStar(self._fine, settings)
+        if isinstance(settings, GroundSettings) and settings.zones:
+            self._planner = GroundPlanner(self._fine, settings, lambda g: SmoothAStar(g, settings))
 
     def is_clear(self, route: Floats) -> bool:
         near, _ = self._split(route)

@@ -3,9 +3,8 @@
 import numpy as np
 
 from spherobot_planners.arrays import Floats, Point
-from spherobot_planners.robot.energy import EnergyModel
+from spherobot_planners.search.terrain.costing import RouteCosting
 from spherobot_planners.search.terrain.path import slopes_and_lengths
-from spherobot_planners.world.terrain import Terrain
 
 
 class EnergyMeter:
@@ -14,11 +13,12 @@ class EnergyMeter:
     Moves shorter than `least_step` wait to be joined to the next, so that jitter costs nothing.
     """
 
-    def __init__(self, model: EnergyModel, terrain: Terrain | None, least_step: float = 0) -> None:
-        self._model, self._terrain, self._least_step = model, terrain, least_step
+    def __init__(self, costing: RouteCosting, least_step: float = 0) -> None:
+        self._costing, self._least_step = costing, least_step
         self._place: Floats | None = None
         self._time = 0.0
-        self._rate = float(model.drive_rate(model.torque(0.0)))
+        self._mode: str | None = None
+        self._rate = float(costing.model.drive_rate(costing.model.torque(0.0)))
         self.joules = 0.0
 
     def pending(self, position: Point) -> float:
@@ -27,18 +27,23 @@ class EnergyMeter:
             return 0.0
         return self._rate * float(np.hypot(*(self._place[:2] - position)))
 
-    def record(self, time: float, position: Point) -> None:
-        model, last = self._model, self._place
+    def record(self, time: float, position: Point, mode: str | None = None) -> None:
+        """`mode` is the one that the base is in. Each change of it is paid for."""
+        robot, terrain, last = self._costing.robot, self._costing.terrain, self._place
+        if self._mode is not None and mode != self._mode:
+            self.joules += sum(new.change_energy for new in robot.modes if new.name == mode)
+        self._mode = mode or self._mode
         if last is not None:
-            self.joules += model.robot.idle_power * max(time - self._time, 0.0)
+            self.joules += robot.idle_power * max(time - self._time, 0.0)
         self._time = time
         if last is not None and np.hypot(*(last[:2] - position)) <= self._least_step:
             return
-        height = self._terrain.height_at(position)[0] if self._terrain else 0.0
+        height = terrain.height_at(position)[0] if terrain else 0.0
         if np.isnan(height):
             return
         self._place = np.array([*position, height])
         if last is not None:
+            model = self._costing.model_at(tuple((last[:2] + position) / 2), self._mode)
             slopes, lengths = slopes_and_lengths((self._place - last)[None])
             energy = float(model.drive_energy(slopes, lengths, model.quick_torque(slopes))[0])
             self.joules, self._rate = self.joules + energy, energy / lengths[0]

@@ -1,12 +1,13 @@
 """Getting to one goal: plan, follow, replan when blocked, recover, or give up.
 
-    PLANNING ---- a route ----> FOLLOWING ---- arrived ----> done
-      ^  ^                       |     |
-      |  +-- blocked or astray --+     | no progress; or, from PLANNING, no route for now
-      |                                v
-      +--------- finished ------- RECOVERING ---- too often ----> gives up
+    PLANNING ---- a route ----> FOLLOWING ---- at the goal ----> done
+      ^  ^                       |   |  ^
+      |  +-- blocked or astray --+   |  +---- at a change of mode, and back ----> CHANGING_MODE
+      |                              | no progress; or, from PLANNING, no route for now
+      |                              v
+      +--------- finished ------ RECOVERING ---- too often ----> gives up
 
-The planner works beside all three, on one question at a time: `_ask` puts it, and names the
+The planner works beside all of them, on one question at a time: `_ask` puts it, and names the
 method that takes the answer.
 """
 
@@ -30,8 +31,10 @@ from spherobot_planners.errors import (
     PlanningError,
     PlanningTimeout,
     SpherobotError,
+    StaleInput,
 )
-from spherobot_planners.mission.ports import Driving, Job, Planning, Route
+from spherobot_planners.mission.mode_switch import ModeSwitch
+from spherobot_planners.mission.ports import Driving, Job, Planning, Route, RouteSection
 from spherobot_planners.mission.recoveries.recovery import Recovery
 from spherobot_planners.mission.recoveries.registry import attempts
 from spherobot_planners.mission.report import Report
@@ -49,7 +52,7 @@ _FIRST_LOOK, _RAREST_LOOK = 1.0, 8.0  # seconds between searches for a shorter r
 
 
 class LegState(Enum):
-    PLANNING, FOLLOWING, RECOVERING = range(3)
+    PLANNING, FOLLOWING, CHANGING_MODE, RECOVERING = range(4)
 
 
 class Leg:
@@ -62,13 +65,16 @@ class Leg:
         driving: Driving,
         settings: MissionSettings,
         report: Report,
+        modes: ModeSwitch,
     ) -> None:
         self._goals, self._planning, self._driving = goals, planning, driving
         self._settings, self._report = settings, report
+        self._modes = modes
+        self._sections: list[RouteSection] = []
         self.passed = 0
         """How many of the goals are behind the robot."""
         self._state = LegState.PLANNING
-        self._time = self._asked_at = self._check_at = self._look_at = self._stuck_at = 0.0
+        self._time = self._asked_at = self._check_at = self._look_at = self._waiting_since = 0.0
         self._look_period = _FIRST_LOOK
         self._position: Point = (0.0, 0.0)
         self._checked_from = self._position
@@ -101,6 +107,8 @@ class Leg:
                 self._await_route()
             elif self._state is LegState.FOLLOWING:
                 self._follow()
+            elif self._state is LegState.CHANGING_MODE:
+                self._await_mode()
             else:
                 self._await_recovery()
             self._collect()
@@ -110,7 +118,7 @@ class Leg:
     def abandon(self) -> None:
         if self._job:
             self._job.cancel()
-        self._job = None
+        self._job = self._modes.requested = None
 
     # States
 
@@ -131,7 +139,10 @@ class Leg:
             raise status.error
         if not status.active:
             self.abandon()
-            self.passed = len(self._goals)
+            if self._sections:
+                self._begin_section()
+            else:
+                self.passed = len(self._goals)
         elif self._job is None and self._time >= self._check_at:
             self._check_route(self._path)
 
@@ -147,12 +158,34 @@ class Leg:
             way = np.vstack([self._position, ahead]) if aside > _OFF_ROUTE else ahead
             self._ask(self._planning.is_clear(way), self._checked)
 
+    def _begin_section(self) -> None:
+        mode = self._sections[0].mode
+        if mode in (None, self._modes.current):
+            points = self._sections.pop(0).points
+            self._driving.follow(points, None if self._sections else self._goals[-1].yaw)
+            self._state = LegState.FOLLOWING
+        else:
+            self._driving.stop()
+            self._modes.requested, self._waiting_since = mode, self._time
+            self._report.tell(self._time, f"changing to {mode}")
+            self._state = LegState.CHANGING_MODE
+
+    def _await_mode(self) -> None:
+        mode = self._sections[0].mode or ""
+        patience = self._modes.change_times.get(mode, 0.0) + self._settings.mode_timeout
+        if self._modes.current == mode:
+            self._modes.requested = None
+            self._report.mode_changes.append((self._time, mode))
+            self._begin_section()
+        elif self._time - self._waiting_since > patience:
+            raise StaleInput(f"the base has not confirmed the mode {mode} in {patience:g} s")
+
     def _await_recovery(self) -> None:
         assert self._recovery is not None
         if self._job:
             return
         with _guarded(type(self._recovery)):
-            finished = self._recovery.is_finished(self._time - self._stuck_at)
+            finished = self._recovery.is_finished(self._time - self._waiting_since)
         if finished:
             self._plan()
         elif self._blocked and self._recovery.is_interruptible and self._time >= self._check_at:
@@ -166,7 +199,7 @@ class Leg:
 
     def _ask_route(self, on_answer: Callable[[Job[Route]], None]) -> None:
         targets = [goal.point for goal in self._goals[self.passed :]]
-        self._ask(self._planning.route(self._position, targets), on_answer)
+        self._ask(self._planning.route(self._position, targets, self._modes.current), on_answer)
 
     def _collect(self) -> None:
         while self._job and self._job.done():
@@ -213,7 +246,6 @@ class Leg:
         self._vias = []
         for via in self._goals[self.passed : -1]:
             self._vias.append(path.first_pass(via.point, self._vias[-1] if self._vias else 0.0))
-        self._driving.follow(route.points, self._goals[-1].yaw)
         if not self._set_out:
             for note in route.notes:
                 self._report.tell(self._time, note)
@@ -221,7 +253,8 @@ class Leg:
         self._report.route, self._report.remaining = route.points, path.length
         self._check_at = self._time + self._settings.replan_period
         self._look_period, self._look_at = _FIRST_LOOK, self._time + _FIRST_LOOK
-        self._state = LegState.FOLLOWING
+        self._sections = route.sections()
+        self._begin_section()
 
     def _keep_up(self, path: ReferencePath, moved: float) -> None:
         path.follow(self._position, 0.6 + 2 * moved)
@@ -240,7 +273,7 @@ class Leg:
         if attempt > self._settings.max_recoveries:
             raise trouble
         self._report.recoveries += 1
-        self._state, self._stuck_at = LegState.RECOVERING, self._time
+        self._state, self._waiting_since = LegState.RECOVERING, self._time
         self._blocked = isinstance(trouble, Obstructed)
         for kind in next(islice(attempts(self._settings, self._blocked), attempt - 1, None)):
             if kind in self._instants_used:

@@ -25,8 +25,10 @@ class LocalPlanning:
             lambda cancel: self.router.order(start, goals, closed, keep_last, seed, cancel)
         )
 
-    def route(self, start: Point, targets: Sequence[Point]) -> Future[Route]:
-        return self._start(lambda cancel: self.router.route(start, targets, cancel))
+    def route(
+        self, start: Point, targets: Sequence[Point], mode: str | None = None
+    ) -> Future[Route]:
+        return self._start(lambda cancel: self.router.route(start, targets, cancel, mode))
 
     def is_clear(self, points: Floats) -> Future[bool]:
         return self._start(lambda _: self.router.is_clear(points))

@@ -13,6 +13,7 @@ from spherobot_planners.errors import (
 )
 from spherobot_planners.mission.battery import BatteryGuard
 from spherobot_planners.mission.leg import HANDOVER, Leg, check_patience
+from spherobot_planners.mission.mode_switch import ModeSwitch
 from spherobot_planners.mission.ports import Driving, Job, Ordering, Planning
 from spherobot_planners.mission.recoveries.registry import check_recoveries
 from spherobot_planners.mission.report import Miss, MissionRequest, Report, Status
@@ -36,10 +37,12 @@ class Mission:
         driving: Driving,
         settings: MissionSettings | None = None,
         battery: BatteryGuard | None = None,
+        modes: ModeSwitch | None = None,
     ) -> None:
         self._planning, self._driving, self._battery = planning, driving, battery
         self._settings = settings or MissionSettings()
         check_recoveries(self._settings)
+        self.modes = modes or ModeSwitch()
         self._report: Report | None = None
         self.waiting_for = ""
         """Why the mission cannot go on just now."""
@@ -142,6 +145,7 @@ class Mission:
         """Lets the battery's guard cut the mission short; False until it has had its first say."""
         if self._battery is None:
             return True
+        self._battery.mode = self.modes.current
         leg, later = self._leg, [goal for goals in self._queue for goal in goals]
         present = self._leg_goals[leg.passed :] if leg else []
         route = leg.ahead if leg else None
@@ -206,7 +210,7 @@ class Mission:
         self._leg_goals, self._under_way = self._queue.pop(0), True
         report.current = self._leg_goals[0] if self._leg_goals else None
         goals = [report.request.goals[goal] for goal in self._leg_goals] or [Goal(*self._home)]
-        return Leg(goals, self._planning, self._driving, self._settings, report)
+        return Leg(goals, self._planning, self._driving, self._settings, report, self.modes)
 
     def _miss(self, report: Report, goals: list[int], error: SpherobotError) -> None:
         for goal in goals:

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol, TypeVar
 from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.control.state import DriveStatus
 from spherobot_planners.errors import PlanningError
+from spherobot_planners.search.path import ModeChange
 from spherobot_planners.tour.budget import Allowance, BudgetRequest
 
 Answer = TypeVar("Answer", covariant=True)
@@ -22,9 +23,23 @@ class Job(Protocol[Answer]):
     def cancel(self) -> object: ...
 
 
+class RouteSection(NamedTuple):
+    points: Floats
+    mode: str | None
+
+
 class Route(NamedTuple):
     points: Floats
     notes: tuple[str, ...] = ()
+    first_mode: str | None = None
+    mode_changes: tuple[ModeChange, ...] = ()
+
+    def sections(self) -> list[RouteSection]:
+        """The route, cut wherever the mode changes."""
+        starts = {0: self.first_mode} | {change.at: change.mode for change in self.mode_changes}
+        ends = [*list(starts)[1:], len(self.points)]
+        pairs = zip(starts.items(), ends, strict=True)
+        return [RouteSection(self.points[start : end + 1], mode) for (start, mode), end in pairs]
 
 
 class Ordering(NamedTuple):
@@ -39,8 +54,8 @@ class Planning(Protocol):
         self, start: Point, goals: Sequence[Point], closed: bool, keep_last: bool, seed: int
     ) -> Job[Ordering]: ...
 
-    def route(self, start: Point, targets: Sequence[Point]) -> Job[Route]:
-        """One route that passes each target in turn."""
+    def route(self, start: Point, targets: Sequence[Point], mode: str | None = None) -> Job[Route]:
+        """One route that passes each target in turn, for a robot that is now in `mode`."""
 
     def is_clear(self, points: Floats) -> Job[bool]: ...
 

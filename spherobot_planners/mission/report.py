@@ -60,6 +60,8 @@ class Report:
     remaining: float = 0.0
     """Metres left of that route."""
     recoveries: int = 0
+    mode_changes: list[tuple[float, str]] = field(default_factory=list)
+    """When the base confirmed each mode that it was asked for."""
     needed_energy: float | None = None
     """Joules that the request takes as asked; None where energy is not reckoned."""
     planned_energy: float | None = None

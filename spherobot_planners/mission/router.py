@@ -10,6 +10,7 @@ from spherobot_planners.errors import Obstructed, PlanningError
 from spherobot_planners.mission.detours import DETOUR_CELL, Detours
 from spherobot_planners.mission.ports import Ordering, Route
 from spherobot_planners.robot.profile import RobotProfile
+from spherobot_planners.search.path import Path
 from spherobot_planners.search.planner import Planner
 from spherobot_planners.search.terrain.planner import GroundPlanner, GroundSettings, grid_of
 from spherobot_planners.tour.budget import Allowance, BudgetRequest, fit_to_battery
@@ -70,21 +71,25 @@ class Router:
         return fit_to_battery(planner, request, available, cancel, drain)
 
     def route(
-        self, start: Point, targets: Sequence[Point], cancel: CancelCheck | None = None
+        self,
+        start: Point,
+        targets: Sequence[Point],
+        cancel: CancelCheck | None = None,
+        mode: str | None = None,
     ) -> Route:
         detours = self._detours(start)
         if detours:
             self._mark(_NO_CELLS)
             with suppress(PlanningError):
-                return self._through(start, targets, cancel, detours)
+                return self._through(start, targets, cancel, mode, detours)
         self._mark(self._sensed_cells(start))
         try:
-            return self._through(start, targets, cancel, detours)
+            return self._through(start, targets, cancel, mode, detours)
         except PlanningError:
             if not len(self._marked) and not detours:
                 raise
         self._mark(_NO_CELLS)
-        self._through(start, targets, cancel)
+        self._through(start, targets, cancel, mode)
         goal = position_text(targets[-1])
         raise Obstructed(f"blocked by something that is not on the map: no way to {goal}")
 
@@ -105,17 +110,25 @@ class Router:
         start: Point,
         targets: Sequence[Point],
         cancel: CancelCheck | None,
+        mode: str | None,
         detours: Detours | None = None,
     ) -> Route:
         parts: list[Floats] = []
         notes: list[str] = []
+        planner, now = self.planner, mode
         for target in targets:
-            path = self.planner.plan(start, target, cancel)
+            if isinstance(planner, GroundPlanner):
+                path: Path = planner.plan(start, target, cancel, now)
+            else:
+                path = planner.plan(start, target, cancel)
             points = detours.mended(path.points, cancel) if detours else path.points
             parts.append(points[1:] if parts else points)
             notes += path.notes
-            start = last_point(points)
-        return Route(np.vstack(parts), tuple(notes))
+            start, now = last_point(points), path.final_mode
+        path = Path(np.vstack(parts))
+        if isinstance(planner, GroundPlanner) and self._robot.modes:
+            path = planner.costing.draped(path, mode)  # as a whole, and with the detours
+        return Route(path.points, tuple(notes), path.first_mode, path.mode_changes)
 
     def _sensed_cells(self, robot: Point) -> Indices:
         """Leaves out the robot's own cell, which on a coarse map it may share with an obstacle."""

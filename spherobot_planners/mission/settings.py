@@ -20,6 +20,9 @@ class MissionSettings(Settings):
     goal_pause: float = setting(
         0.0, "Time to stand at each goal before the next.", "s", 0.0, 3600.0
     )
+    mode_timeout: float = setting(
+        10.0, "Wait for a change of mode, beyond its change_time.", "s", 0.1, 3600.0
+    )
     stop_on_failure: bool = setting(False, "End the mission at the first missed goal.")
 
 

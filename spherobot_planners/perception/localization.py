@@ -28,7 +28,7 @@ _AGREES = 0.012  # until a match differs by more, the localiser is left alone
 _COARSEST_MAP = 0.25  # metres a cell
 _MATCH_RANGE, _MATCH_POINTS, _LEAST_POINTS, _LEAST_SHARE = 8.0, 180, 15, 0.2
 _FAST_TURN = 0.8  # rad/s, from which an error in a scan's stamp could outweigh its worth
-_CHECK_PERIOD = 0.19
+_CHECK_PERIOD = 0.29
 _LOST_AFTER = 2.5  # seconds of scans that contradict the map
 
 

@@ -9,8 +9,8 @@ from benchmarks.energy_reference import hills
 from spherobot_planners.errors import BatteryEmpty, BeyondBattery, StartOnNoData
 from spherobot_planners.mission.energy_meter import EnergyMeter
 from spherobot_planners.mission.report import MissionRequest
-from spherobot_planners.robot.energy import energy_model
 from spherobot_planners.robot.profile import PROFILES
+from spherobot_planners.search.terrain.costing import RouteCosting
 from spherobot_planners.tour.budget import BudgetSettings
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.pose import Goal, Pose
@@ -45,7 +45,7 @@ def along_a_lane(metres_of_charge, **run):
 
 def test_the_meter_follows_the_ground_that_is_driven():
     ramp = Terrain(np.tile(np.arange(12) * math.tan(math.radians(10)), (3, 1)), 1.0)
-    meter = EnergyMeter(energy_model(PROFILES["pendulum"]), ramp)
+    meter = EnergyMeter(RouteCosting(PROFILES["pendulum"], ramp))
     for time, x in enumerate([*np.linspace(1, 11, 41), *np.linspace(11, 6, 21)]):
         meter.record(time, (x, 1.5))
     wanted = (10 * 2.8237 + 5 * 0.5189) / math.cos(math.radians(10)) / 0.2 / 0.6
