@@ -303,6 +303,8 @@
     spin_angle: 1.57
     # Time to stand at each goal before the next. (0 to 3600 s)
     goal_pause: 0.0
+    # Wait for a change of mode, beyond its change_time. (0.1 to 3600 s)
+    mode_timeout: 10.0
     # End the mission at the first missed goal.
     stop_on_failure: false
     # Energy when full (1 Wh is 3600 J); 0: no budget. (0 to 1e+12 J)

@@ -3,6 +3,7 @@ map: lab.yaml            # what the robot knows
 world: lab_today.yaml    # what is really there
 movers: people.csv       # three people who never give way
 robot: {profile: wheeled, radius: 0.2, max_speed: 1.0}
+imperfections: ordinary  # it obeys late, and is unsure where it is
 start: [11.0, 4.8, 0.0]
 goals:
   - {name: Kitchen, x: 17.6, y: 12.6}

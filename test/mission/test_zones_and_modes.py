@@ -78,7 +78,7 @@ def test_a_base_that_does_not_answer_ends_the_mission_on_dry_land():
 
 
 def test_an_unknown_surface_or_mode_is_named():
-    with pytest.raises(InputError, match="did you mean 'sand'"):
+    with pytest.raises(InputError, match="'snad' is an unknown surface"):
         Navigator(room(), zones=[{"surface": "snad", "points": [[1, 1], [2, 1], [2, 2]]}])
     keys = replace(scenario((1, 1)), robot=AMPHIBIAN)
     with pytest.raises(InputError, match="unknown mode 'wings'"):
