@@ -18,16 +18,36 @@
     heartbeat_timeout: 1.5
     # How long a goal waits for a map, transform or node to appear. (0 to 600 s)
     startup_patience: 10.0
-    # `cmd_vel` is a TwistStamped, not a Twist.
-    enable_stamped_cmd_vel: false
     # Let the robot enter cells that the map has not seen.
     allow_unknown: false
     # Least occupancy that blocks a cell. (1 to 100 %)
     occupied_threshold: 65
-    # A terrain file for planner and navigator; `map_file` lies over it.
+    # A map for the planner to publish; empty to take it from `map`.
+    map_file: ""
+    # A terrain file; `map_file` lies over it.
     terrain: ""
+    # LAT,LON of the map frame's origin, and perhaps its yaw from east.
+    datum: ""
+    # Put the map frame's origin at the terrain's corner.
+    local_origin: false
+    # A file of keep-out zones, speed zones and surfaces.
+    zones: ""
+    # A map file whose walls the robot keeps out of.
+    keepout_mask: ""
+    # A map file whose cells give base + multiplier x value as limit.
+    speed_mask: ""
+    # See `speed_mask`. (-1000 to 1000)
+    speed_mask_base: 100.0
+    # See `speed_mask`. (-1000 to 1000)
+    speed_mask_multiplier: -1.0
+    # That limit is in % of top speed, not in m/s.
+    speed_mask_in_percent: true
+    # Where Nav2's filter servers announce their masks.
+    filter_info_topics: ["costmap_filter_info", "keepout_costmap_filter_info", "speed_costmap_filter_info"]
     # A robot profile's name or file; `robot.*` overrides it.
     profile: "wheeled"
+    # `cmd_vel` is a TwistStamped, not a Twist. Since Kilted, the default is true.
+    # enable_stamped_cmd_vel: false
     # A pendulum drive cannot turn on the spot. (wheeled or pendulum)
     # robot.drive: "wheeled"
     # Radius of the body. (0.01 to 5 m)
@@ -73,8 +93,6 @@
 
 /**/planner_server:
   ros__parameters:
-    # A map to load and publish on `map`; empty to take it from there.
-    map_file: ""
     # The planner behind `GridBased` and no id.
     default_planner: "smooth_astar"
     # Distance from walls, kept where there is room. (0 to 100 m)
@@ -240,6 +258,8 @@
   ros__parameters:
     # The controller behind `FollowPath` and no id.
     default_controller: "dwa"
+    # How long assisted teleop obeys the last command. (0.05 to 3600 s)
+    teleop_timeout: 0.6
     # Avoid moving obstacles where they will be.
     predict: true
     # Standard deviation of a lidar range. (0 to 0.2 m)
@@ -252,10 +272,6 @@
     match_scans: true
     # Give up when the scans contradict the map.
     stop_when_lost: true
-    # Uncertainty of a satellite position at which the robot stops. (0.01 to 1000 m)
-    max_position_error: 3.0
-    # Longest drive without a satellite fix. (0.5 to 3600 s)
-    fix_timeout: 30.0
     # Commands a second. (5 to 100 Hz)
     frequency: 20.0
     # Distance that counts as arrived. (0.02 to 10 m)
@@ -278,6 +294,52 @@
     pure_pursuit.min_lookahead: 0.1
     # Topics of sensor_msgs/Range readings.
     range_topics: ["range"]
+    # Nav2's dock file, which names the docks.
+    docking.dock_database: ""
+    # Types of dock; each has settings under its name.
+    docking.dock_plugins: [""]
+    # Back into every dock.
+    docking.dock_backwards: false
+    # Further approaches after one that failed. (0 to 1000)
+    docking.max_retries: 3
+    # Speed into and out of a dock. (0.01 to 1 m/s)
+    docking.approach_speed: 0.15
+    # Wait for a first detection. (0 to 3600 s)
+    docking.initial_perception_timeout: 5.0
+    # Longest approach. (0.1 to 3600 s)
+    docking.dock_approach_timeout: 30.0
+    # Wait for charging to begin or end. (0 to 3600 s)
+    docking.wait_charge_timeout: 5.0
+    # Nav2's class; with `NonCharging` in it, no charge is waited for.
+    docking.simple_charging_dock.plugin: ""
+    # How to enter. (forward or backward)
+    docking.simple_charging_dock.dock_direction: "forward"
+    # Start of the approach, from the dock. (-20 to 20 m)
+    docking.simple_charging_dock.staging_x_offset: -0.7
+    # Heading there, from the dock's. (-6.283185307 to 6.283185307 rad)
+    docking.simple_charging_dock.staging_yaw_offset: 0.0
+    # Distance that counts as docked. (0.005 to 1 m)
+    docking.simple_charging_dock.docking_threshold: 0.05
+    # Confirm charging on `battery_state`.
+    docking.simple_charging_dock.use_battery_status: true
+    # Current that counts as charging. (-100 to 100 A)
+    docking.simple_charging_dock.charging_threshold: 0.5
+    # Steer by `detected_dock_pose`.
+    docking.simple_charging_dock.use_external_detection_pose: false
+    # Oldest usable detection. (0.01 to 600 s)
+    docking.simple_charging_dock.external_detection_timeout: 1.0
+    # Marker to dock. (-10 to 10 m)
+    docking.simple_charging_dock.external_detection_translation_x: -0.2
+    # Marker to dock. (-10 to 10 m)
+    docking.simple_charging_dock.external_detection_translation_y: 0.0
+    # Marker to dock. (-6.283185307 to 6.283185307 rad)
+    docking.simple_charging_dock.external_detection_rotation_roll: -1.57
+    # Marker to dock. (-6.283185307 to 6.283185307 rad)
+    docking.simple_charging_dock.external_detection_rotation_pitch: 1.57
+    # Marker to dock. (-6.283185307 to 6.283185307 rad)
+    docking.simple_charging_dock.external_detection_rotation_yaw: 0.0
+    # Weight of a new detection. (0 to 1)
+    docking.simple_charging_dock.filter_coef: 0.1
 
 /**/bt_navigator:
   ros__parameters:
@@ -311,3 +373,12 @@
     battery.capacity: 0.0
     # Share of the capacity that no plan may use. (0 to 1)
     battery.reserve: 0.1
+
+/**/gnss_localizer:
+  ros__parameters:
+    # Uncertainty of a satellite position at which the robot stops. (0.01 to 1000 m)
+    max_position_error: 3.0
+    # Longest drive without a satellite fix. (0.5 to 3600 s)
+    fix_timeout: 30.0
+    # Standard deviation of a fix that states none. (0.01 to 100 m)
+    default_fix_error: 2.5

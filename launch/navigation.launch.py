@@ -14,7 +14,7 @@ def actions(arguments: launch_actions.Arguments) -> list[Any]:
     nodes = graph.navigation(
         map_file=arguments.file("map"), profile=arguments.text("profile"), **arguments.common()
     )
-    return launch_actions.node_actions(nodes) + launch_actions.rviz_actions(arguments)
+    return launch_actions.stack_actions(arguments, nodes)
 
 
 def generate_launch_description() -> Any:

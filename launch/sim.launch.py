@@ -14,9 +14,7 @@ def actions(arguments: launch_actions.Arguments) -> list[Any]:
     nodes = graph.simulation(
         arguments.file("scenario"), speed=arguments.number("speed"), **arguments.common()
     )
-    return launch_actions.node_actions(nodes) + launch_actions.rviz_actions(
-        arguments, nodes[0].remappings
-    )
+    return launch_actions.stack_actions(arguments, nodes)
 
 
 def generate_launch_description() -> Any:

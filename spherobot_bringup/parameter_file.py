@@ -7,8 +7,10 @@ from typing import Any
 
 from spherobot_planners.control.registry import CONTROLLERS
 from spherobot_planners.control.settings import ControllerSettings
+from spherobot_planners.mission.docking.settings import DEFAULT_DOCK_TYPE, DockingSettings, DockType
 from spherobot_planners.mission.settings import MissionSettings
 from spherobot_planners.nodes import settings as nodes
+from spherobot_planners.perception.satellite import SatelliteSettings
 from spherobot_planners.plugins import Registry
 from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.search.planner import PlannerSettings
@@ -26,7 +28,7 @@ _INDENT = "    "
 
 
 def parameter_file() -> str:
-    shared = (nodes.NodeSettings, nodes.PatienceSettings, nodes.WiringSettings, MapSettings)
+    shared = (nodes.NodeSettings, nodes.PatienceSettings, MapSettings, nodes.WorldSource)
     planners = _plugin_entries(PLANNERS, PlannerSettings)
     controllers = _plugin_entries(CONTROLLERS, ControllerSettings)
     control = [
@@ -42,16 +44,23 @@ def parameter_file() -> str:
     ]
     topics, about_topics = nodes.RANGE_TOPICS
     ranges = f"{_INDENT}# {about_topics}\n{_INDENT}range_topics: {json.dumps(topics)}\n"
+    stamped = _entries(nodes.CmdVelSettings, prefix="# ")
+    docking = [
+        *_entries(DockingSettings, prefix="docking."),
+        *_entries(DockType, prefix=f"docking.{DEFAULT_DOCK_TYPE}."),
+    ]
     sections = {
-        "/**": [*_entries(*shared, nodes.TerrainSource, nodes.ProfileChoice), *robot],
-        "/**/planner_server": [*_entries(nodes.MapSource, nodes.PlanningSettings), *planners],
+        "/**": [*_entries(*shared, nodes.ZoneSource, nodes.ProfileChoice), *stamped, *robot],
+        "/**/planner_server": [*_entries(nodes.PlanningSettings), *planners],
         "/**/controller_server": [
-            *_entries(nodes.ControllerChoice),
+            *_entries(nodes.ControllerChoice, nodes.TeleopSettings),
             *control,
             *controllers,
             ranges,
+            *docking,
         ],
         "/**/bt_navigator": [*_entries(nodes.NavigatorSettings, MissionSettings), *battery],
+        "/**/gnss_localizer": [*_entries(SatelliteSettings, nodes.ReceiverDefaults)],
     }
     return _HEADING + "".join(
         f"\n{node}:\n  ros__parameters:\n{''.join(entries)}" for node, entries in sections.items()
@@ -67,8 +76,9 @@ def _plugin_entries(plugins: Registry[Any], common: type[Settings]) -> list[str]
     ]
 
 
-def _entries(*groups: type[Settings]) -> Iterator[str]:
-    return (parameter_entry(*item) for group in groups for item in group.definitions().items())
+def _entries(*groups: type[Settings], prefix: str = "") -> Iterator[str]:
+    definitions = (item for group in groups for item in group.definitions().items())
+    return (parameter_entry(prefix + name, definition) for name, definition in definitions)
 
 
 def parameter_entry(name: str, definition: Definition) -> str:

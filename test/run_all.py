@@ -12,7 +12,6 @@ from pathlib import Path
 from ros_env.build import ros_is_installed, why_no_wheels
 
 TESTS = Path(__file__).resolve().parent
-SOME_TESTS_FAILED = 1
 ROS_FOLDERS = sorted(folder for folder in TESTS.glob("ros*") if folder.is_dir())
 
 
@@ -32,11 +31,6 @@ def run_both(ros_python: str | Path) -> int:
         log.seek(0)
         print(log.read(), end="")
     ros_status = ros.returncode
-    if ros_status == SOME_TESTS_FAILED:
-        # DDS and the nodes' time-outs run on the real clock, which a busy machine can miss.
-        print("\nRunning the failed ROS tests once more, with nothing beside them.", flush=True)
-        again = [*command, "--last-failed", "--last-failed-no-failures", "all"]
-        ros_status = subprocess.run(again, cwd=TESTS.parent).returncode
     for name, status in (("without ROS", plain_status), ("with ROS", ros_status)):
         if status:
             print(f"The tests {name} FAILED.")

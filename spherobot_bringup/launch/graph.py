@@ -1,6 +1,6 @@
 """The one description of which nodes run, with which parameters. It needs no ROS.
 
-Launch files turn it into actions (`actions.py`); tests and benchmarks start it as processes.
+Launch files turn it into actions (`launch_actions.py`); tests and benchmarks start it as processes.
 """
 
 import dataclasses
@@ -12,7 +12,8 @@ from typing import Any
 
 import yaml
 
-from spherobot_planners.nodes.settings import NAVIGATION_NODES
+from spherobot_planners.files.documents import read_document
+from spherobot_planners.nodes.settings import NAVIGATION_NODES, SATELLITE_PARAMETERS, WorldSource
 from spherobot_planners.settings import Settings
 
 DEMO_SCENARIO = Path(__file__).parents[1] / "examples" / "demo.yaml"
@@ -24,7 +25,7 @@ Values = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class NodeSpec:
-    """One of this package's nodes. `name` is also its executable, and its function in `module`."""
+    """A node. For one of this package's, `name` is its executable and its function in `module`."""
 
     name: str
     module: str
@@ -33,23 +34,55 @@ class NodeSpec:
     parameters: Values = field(default_factory=dict)
     """These override the files."""
     remappings: Sequence[tuple[str, str]] = TF_REMAPPINGS
+    package: str = "spherobot"
+    executable: str = ""
 
     def with_parameters(self, values: Values) -> "NodeSpec":
         return dataclasses.replace(self, parameters={**self.parameters, **values})
 
     def command(self, folder: Path) -> list[str]:
-        """The command line that starts it with this interpreter. It writes a file in `folder`."""
-        # A `-p` option would lose against a file's section for this node.
-        full_name = str(PurePosixPath("/", self.namespace, self.name))
-        own_file = folder / f"{full_name[1:].replace('/', '_')}.yaml"
-        own_file.write_text(yaml.safe_dump({full_name: {"ros__parameters": dict(self.parameters)}}))
-        words = [sys.executable, "-c", f"from {self.module} import {self.name}; {self.name}()"]
-        words += ["--ros-args", "-r", f"__ns:=/{self.namespace.strip('/')}"]
-        for file in (*self.params_files, str(own_file)):
+        return NodeProcess(self.name, (self,)).command(folder)
+
+
+@dataclass(frozen=True)
+class NodeProcess:
+    """Nodes of one namespace that run in one process."""
+
+    name: str
+    nodes: Sequence[NodeSpec]
+
+    def params_files(self, folder: Path) -> list[str]:
+        """The last is written in `folder`: a `-p` option would lose against a file's section."""
+        namespace = PurePosixPath("/", self.nodes[0].namespace)
+        sections = {
+            str(namespace / node.name): {"ros__parameters": dict(node.parameters)}
+            for node in self.nodes
+        }
+        file = folder / f"{'_'.join([*namespace.parts[1:], self.name])}.yaml"
+        file.write_text(yaml.safe_dump(sections, allow_unicode=True), encoding="utf-8")
+        return [*self.nodes[0].params_files, str(file)]
+
+    def command(self, folder: Path) -> list[str]:
+        """The command line that starts it with this interpreter."""
+        first = self.nodes[0]
+        words = [sys.executable, "-c", f"from {first.module} import {self.name}; {self.name}()"]
+        words += ["--ros-args", "-r", f"__ns:=/{first.namespace.strip('/')}"]
+        for file in self.params_files(folder):
             words += ["--params-file", file]
-        for old, new in self.remappings:
+        for old, new in first.remappings:
             words += ["-r", f"{old}:={new}"]
         return words
+
+
+def processes(nodes: Sequence[NodeSpec], composed: bool = True) -> list[NodeProcess]:
+    """If `composed`, planner and navigator share one. The controller always has its own."""
+    pair = [
+        node
+        for node in nodes
+        if node.name in ("planner_server", "bt_navigator") and node.package == "spherobot"
+    ]
+    shared = [NodeProcess("planner_and_navigator", pair)] if composed and len(pair) == 2 else []
+    return shared + [NodeProcess(n.name, [n]) for n in nodes if not (shared and n in pair)]
 
 
 def navigation(
@@ -70,12 +103,20 @@ def navigation(
         shared["profile"] = profile
     own = {name: dict((parameters or {}).get(name, {})) for name in NAVIGATION_NODES}
     if map_file:
-        own["planner_server"]["map_file"] = map_file
+        shared["map_file"] = map_file
     files = [params_file] if params_file else []
     return [
         NodeSpec(name, "spherobot_planners.nodes.main", namespace, files, shared | own[name])
         for name in NAVIGATION_NODES
     ]
+
+
+def gnss_localizer(navigation_nodes: Sequence[NodeSpec]) -> NodeSpec:
+    """The satellite localiser for these nodes, on their map or terrain."""
+    planner = navigation_nodes[0]
+    shared = ("use_sim_time", *WorldSource.definitions())
+    values = {key: value for key, value in planner.parameters.items() if key in shared}
+    return dataclasses.replace(planner, name="gnss_localizer", parameters=values)
 
 
 def simulation(
@@ -89,14 +130,21 @@ def simulation(
     """The simulator, and navigation with the scenario's settings. Raises InputError."""
     from spherobot_sim.scenario_file import load_scenario
 
+    scenario = load_scenario(scenario_file)
+    parameters = scenario_parameters(scenario)
     nodes = navigation(
         namespace=namespace,
         use_sim_time=use_sim_time,
         params_file=params_file,
-        parameters=scenario_parameters(load_scenario(scenario_file)),
+        parameters=parameters,
     )
     values = {"use_sim_time": use_sim_time, "scenario": scenario_file, "speed": speed}
+    values["publish_map"] = not {"map_file", "terrain"} & parameters["planner_server"].keys()
     files = nodes[0].params_files
+    if scenario.gnss:
+        limits = _changes(scenario.controller).items()
+        own = {key: value for key, value in limits if key in SATELLITE_PARAMETERS}
+        nodes.append(gnss_localizer(nodes).with_parameters(own))
     nodes.append(NodeSpec("simulator", "spherobot_sim.nodes.main", namespace, files, values))
     # Each simulator keeps its own time, so that several can run side by side.
     remappings = (*TF_REMAPPINGS, ("/clock", "clock"))
@@ -110,6 +158,8 @@ def scenario_parameters(scenario: Any) -> dict[str, Values]:
     from spherobot_planners.search.terrain.planner import GROUND_OPTIONS
 
     robot = robot_parameters(scenario.robot)
+    if (scenario.robot.modes or scenario.robot.efficiency_table) and "scenario" in scenario.files:
+        robot["profile"] = str(scenario.files["scenario"].absolute())  # no parameter holds a table
     ground = _changes(scenario.map.settings)
     options = scenario.planner_settings(scenario.run.seed)
     own = PLANNERS[scenario.planner].settings_class()
@@ -122,18 +172,20 @@ def scenario_parameters(scenario: Any) -> dict[str, Values]:
         for key, value in _changes(own).items()
         if key not in ("robot_radius", *general.definitions())
     }
-    planner |= hills | {f"{SLOPE_LIMIT_PLANNER}.{key}": value for key, value in shared.items()}
-    # The map topic carries cells alone, without a polygon world's exact shapes.
-    if (hills or hasattr(scenario.map, "free_space")) and "map" in scenario.files:
-        planner["map_file"] = str(scenario.files["map"].absolute())
+    planner |= {f"{SLOPE_LIMIT_PLANNER}.{key}": value for key, value in shared.items()}
+    # The map topic carries cells alone, without a polygon world's shapes or a place on Earth.
+    needs_file = hills or hasattr(scenario.map, "free_space") or scenario.map.georeference
+    world = hills | _places(scenario)
+    if needs_file and "map" in scenario.files:
+        world["map_file"] = str(scenario.files["map"].absolute())
     battery = {f"battery.{k}": v for k, v in _changes(scenario.battery).items() if k != "charge"}
     if "robot_radius" in scenario.planner_options:
         planner["robot.radius"] = own.robot_radius
     seed = {"seed": scenario.run.seed} if scenario.run.seed else {}
     return {
-        "planner_server": robot | ground | planner,
-        "controller_server": robot | ground | _controller_parameters(scenario.controller),
-        "bt_navigator": robot | seed | hills | battery | _changes(scenario.mission),
+        "planner_server": robot | world | ground | planner,
+        "controller_server": robot | world | ground | _controller_parameters(scenario.controller),
+        "bt_navigator": robot | world | seed | battery | _changes(scenario.mission),
     }
 
 
@@ -141,11 +193,23 @@ def robot_parameters(profile: Settings) -> dict[str, Any]:
     return {f"robot.{key}": value for key, value in profile.values().items()}
 
 
+def _places(scenario: Any) -> dict[str, Any]:
+    """The scenario's datum, and its own file as the one that has its zones."""
+    if not (file := scenario.files.get("scenario")):
+        return {}
+    fields = read_document(file).fields(("datum", "zones"), others=True)
+    values = {"zones": str(file.absolute())} if "zones" in fields else {}
+    if "datum" in fields:
+        values["datum"] = ", ".join(map(repr, fields["datum"].numbers((2, 3), "a datum")))
+    return values
+
+
 def _controller_parameters(settings: Any) -> dict[str, Any]:
     from spherobot_planners.control.settings import ControllerSettings
 
     names = {key: key for key in ControllerSettings.definitions()} | {"id": "default_controller"}
-    return {names.get(k, f"{settings.id}.{k}"): value for k, value in _changes(settings).items()}
+    changes = {k: v for k, v in _changes(settings).items() if k not in SATELLITE_PARAMETERS}
+    return {names.get(key, f"{settings.id}.{key}"): value for key, value in changes.items()}
 
 
 def _changes(settings: Settings) -> dict[str, Any]:

@@ -1,6 +1,10 @@
 """What the launch files share: their arguments, and the graph as launch actions."""
 
-from collections.abc import Callable, Iterable, Mapping
+import atexit
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,18 +12,30 @@ from ament_index_python.packages import (
     PackageNotFoundError,
     get_package_prefix,
     get_package_share_directory,
+    get_packages_with_prefixes,
 )
 from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
-from spherobot_bringup.launch.graph import TF_REMAPPINGS, NodeSpec
+from spherobot_bringup.launch.graph import TF_REMAPPINGS, NodeSpec, processes
+from spherobot_bringup.launch.stack_options import StackOptions
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.documents import read_document
 
 Declared = Mapping[str, tuple[str, str]]
 """The default and the description of each launch argument."""
+_STACK_ARGUMENTS: Declared = {
+    "nodes": (StackOptions.nodes, "Which to start here. A robot's devices go with `controller`."),
+    "navigator": (StackOptions.navigator, "spherobot, or nav2 for Nav2's behaviour trees."),
+    "use_composition": ("true", "Run planner and navigator in one process."),
+    "zones": ("", "A file of keep-out zones, speed zones and surfaces."),
+    "keepout_mask": ("", "The YAML file of a Nav2 keep-out mask."),
+    "speed_mask": ("", "The YAML file of a Nav2 speed mask."),
+    "docks": ("", "Nav2's dock file."),
+    "datum": ("", "LAT,LON of the map frame's origin, and perhaps its yaw from east."),
+    "local_origin": ("false", "Put the map frame's origin at the terrain's corner."),
+}
 
 
 def shared_file(*parts: str) -> str:
@@ -74,6 +90,7 @@ def describe(
         "use_sim_time": (str(simulated).lower(), "Take the time from the clock topic."),
         "params_file": (shared_file("config", "navigation.yaml"), "ROS parameters of the nodes."),
         "rviz": (str(simulated).lower(), "Open RViz."),
+        **_STACK_ARGUMENTS,
         **declared,
     }
 
@@ -87,23 +104,39 @@ def describe(
     return LaunchDescription([*declarations, OpaqueFunction(function=actions)])
 
 
-def node_actions(nodes: Iterable[NodeSpec]) -> list[Node]:
-    return [node_action(node, "spherobot", node.name) for node in nodes]
+def stack_actions(arguments: Arguments, nodes: Sequence[NodeSpec]) -> list[Any]:
+    """The nodes as the common arguments choose and adjust them, and RViz."""
+    files = {
+        name: arguments.file(name) for name in ("zones", "keepout_mask", "speed_mask", "docks")
+    }
+    texts = {name: arguments.text(name) for name in ("nodes", "navigator", "datum")}
+    options = StackOptions(**files, **texts, local_origin=arguments.flag("local_origin"))
+    chosen = options.applied(nodes, get_packages_with_prefixes())
+    actions = node_actions(chosen, arguments.flag("use_composition"))
+    return actions + rviz_actions(arguments, nodes[0].remappings)
+
+
+def node_actions(nodes: Iterable[NodeSpec], composed: bool = True) -> list[Node]:
+    """A node that refuses its input ends the launch; after any other death the rest stay up."""
+    folder = Path(tempfile.mkdtemp(prefix="spherobot_"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return [
+        Node(
+            package=process.nodes[0].package,
+            executable=process.nodes[0].executable or process.name,
+            name=process.name if len(process.nodes) == 1 else None,
+            namespace=process.nodes[0].namespace,
+            parameters=process.params_files(folder),
+            remappings=list(process.nodes[0].remappings),
+            output="screen",
+            on_exit=lambda event, _: [Shutdown()] if event.returncode == 2 else None,
+        )
+        for process in processes(list(nodes), composed)
+    ]
 
 
 def node_action(node: NodeSpec, package: str, executable: str) -> Node:
-    """A node that refuses its input ends the launch; after any other death the rest stay up."""
-    values = {name: _typed(value) for name, value in node.parameters.items()}
-    return Node(
-        package=package,
-        executable=executable,
-        name=node.name,  # or the values below would lose against the file's sections
-        namespace=node.namespace,
-        parameters=[*node.params_files, *([values] if values else [])],
-        remappings=list(node.remappings),
-        output="screen",
-        on_exit=lambda event, _: [Shutdown()] if event.returncode == 2 else None,
-    )
+    return node_actions([replace(node, package=package, executable=executable)])[0]
 
 
 def rviz_actions(
@@ -114,7 +147,7 @@ def rviz_actions(
     try:
         get_package_prefix("rviz2")
     except PackageNotFoundError:
-        return [LogInfo(msg="RViz is not installed (ros-jazzy-rviz2); going on without it")]
+        return [LogInfo(msg="RViz is not installed (ros-$ROS_DISTRO-rviz2); going on without it")]
     rviz = Node(
         package="rviz2",
         executable="rviz2",
@@ -124,8 +157,3 @@ def rviz_actions(
         remappings=list(remappings),
     )
     return [rviz]
-
-
-def _typed(value: Any) -> Any:
-    # launch_ros would read a file called 1.0 as a number.
-    return ParameterValue(value, value_type=str) if isinstance(value, str) else value

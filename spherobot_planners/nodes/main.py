@@ -1,25 +1,27 @@
 """Starts a node, and ends it cleanly. ROS is imported only once Ctrl-C is in safe hands."""
 
+import faulthandler
 import gc
 import os
 import signal
 import sys
 import warnings
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from spherobot_planners.errors import InputError, SpherobotError
 
-DISTRIBUTION = "jazzy"
+DISTRIBUTIONS = ("humble", "jazzy", "kilted", "lyrical")
 _ENDING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_LONGEST_CLOSING = 9.0  # seconds; launch kills after 10, and says nothing of the cause
+_PLANNER = "spherobot_planners.nodes.planner.server", "PlannerServer"
+_NAVIGATOR = "spherobot_planners.nodes.navigator.server", "NavigatorServer"
+_DDS_PROFILE = Path(__file__).parent / "assets" / "fastdds.xml"
 
 
 def planner_server() -> None:
-    # A planning thread then holds up the answer to a new goal for less long.
-    sys.setswitchinterval(0.0005)
-    # A full collection walks every pose of the results that are kept, and holds up all threads.
-    gc.set_threshold(*gc.get_threshold()[:2], 200)
-    run("spherobot_planners.nodes.planner.server", "PlannerServer")
+    _run_planner()
 
 
 def controller_server() -> None:
@@ -27,17 +29,35 @@ def controller_server() -> None:
 
 
 def bt_navigator() -> None:
-    run("spherobot_planners.nodes.navigator.server", "NavigatorServer")
+    run(*_NAVIGATOR)
 
 
-def run(module: str, class_name: str) -> None:
-    """Run a `StackNode` until SIGINT or SIGTERM. Bad input ends it with one line and status 2."""
+def gnss_localizer() -> None:
+    run("spherobot_planners.nodes.localizer.gnss", "GnssLocalizer")
+
+
+def planner_and_navigator() -> None:
+    """Two nodes in one process, which saves a third of the stack's memory."""
+    _run_planner(_NAVIGATOR)
+
+
+def _run_planner(*others: tuple[str, str]) -> None:
+    # A planning thread then holds up the answer to a new goal for less long.
+    sys.setswitchinterval(0.0005)
+    # A full collection walks every pose of the results that are kept, and holds up all threads.
+    gc.set_threshold(*gc.get_threshold()[:2], 200)
+    run(*_PLANNER, *others)
+
+
+def run(module: str, class_name: str, *others: tuple[str, str]) -> None:
+    """Run `StackNode`s until SIGINT or SIGTERM. Bad input ends them with one line and status 2."""
     gc.disable()  # until the node runs; collecting during the imports only costs time
     signals: list[int] = []
     for number in _ENDING:
         signal.signal(number, lambda number, _: signals.append(number))
     try:
-        _spin(_load(module, class_name), signals)
+        _prepare_environment()
+        _spin([_load(*names) for names in ((module, class_name), *others)], signals)
     except SpherobotError as error:
         _say(str(error))
         sys.exit(2)
@@ -47,23 +67,28 @@ def run(module: str, class_name: str) -> None:
             signal.signal(number, signal.SIG_IGN)
 
 
-def _load(module: str, class_name: str) -> Any:
+def _prepare_environment() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    distribution = os.environ.get("ROS_DISTRO", DISTRIBUTION)
-    if distribution != DISTRIBUTION:
-        _say(f"this is ROS 2 {distribution}, but Spherobot is made for Jazzy; Nav2's types differ")
+    if not {"FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"} & os.environ.keys():
+        renamed = os.environ.get("ROS_DISTRO", "jazzy") not in ("humble", "jazzy")
+        os.environ[f"FAST{'DDS' if renamed else 'RTPS'}_DEFAULT_PROFILES_FILE"] = str(_DDS_PROFILE)
+    if (distribution := os.environ.get("ROS_DISTRO", "jazzy")) not in DISTRIBUTIONS:
+        _say(f"this is ROS 2 {distribution}; Spherobot is made for {', '.join(DISTRIBUTIONS)}")
+
+
+def _load(module: str, class_name: str) -> Any:
     try:
         return getattr(import_module(module), class_name)
     except ImportError as error:
-        raise InputError(f"{error}; source ROS 2 Jazzy, and run `rosdep install`") from None
+        raise InputError(f"{error}; source ROS 2, and run `rosdep install`") from None
 
 
-def _spin(node_class: Any, signals: list[int]) -> None:
+def _spin(node_classes: list[Any], signals: list[int]) -> None:
     import rclpy
     from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
-    from spherobot_planners.nodes.common.replies import resend_dropped_replies
+    from spherobot_planners.nodes.common.rclpy_workarounds import resend_dropped_replies
 
     try:
         # rclpy's own handlers would close the context before the last command is sent.
@@ -71,21 +96,26 @@ def _spin(node_class: Any, signals: list[int]) -> None:
     except RuntimeError as error:
         raise InputError(str(error).partition(", at /")[0]) from None
     warnings.showwarning = lambda message, *_, **__: _say(str(message))
-    executor, node = SingleThreadedExecutor(), None
+    executor, nodes = SingleThreadedExecutor(), []
     try:
-        node = node_class()
-        resend_dropped_replies(node)
-        executor.add_node(node)
-        node.start()
+        for node_class in node_classes:
+            nodes.append(node_class())
+            executor.add_node(nodes[-1])
+        resend_dropped_replies(nodes[0])
+        for node in nodes:
+            node.start()
         gc.freeze()  # keeps full collections short
         gc.enable()
         while not signals:
             executor.spin_once()
     finally:
-        if node is not None:
+        # The signals are ours now, so nothing else would end a node whose middleware hangs here.
+        faulthandler.dump_traceback_later(_LONGEST_CLOSING, exit=True)
+        for node in reversed(nodes):
             node.close()
-            for _ in range(20):  # lets the last results out
-                executor.spin_once(timeout_sec=0.002)
+        for _ in range(20 * len(nodes)):  # lets the last results out
+            executor.spin_once(timeout_sec=0.002)
+        for node in nodes:
             node.destroy_node()
         rclpy.try_shutdown()
 

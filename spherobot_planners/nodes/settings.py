@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from spherobot_planners.control.settings import ControllerSettings
+from spherobot_planners.perception.satellite import SatelliteSettings
 from spherobot_planners.search.planner import PlannerSettings
 from spherobot_planners.search.registry import DEFAULT_PLANNER
 from spherobot_planners.settings import Settings, setting
@@ -41,13 +42,25 @@ class ProfileChoice(Settings):
 
 
 @dataclass(frozen=True)
-class MapSource(Settings):
-    map_file: str = setting("", "A map to load and publish on `map`; empty to take it from there.")
+class WorldSource(Settings):
+    map_file: str = setting("", "A map for the planner to publish; empty to take it from `map`.")
+    terrain: str = setting("", "A terrain file; `map_file` lies over it.")
+    datum: str = setting("", "LAT,LON of the map frame's origin, and perhaps its yaw from east.")
+    local_origin: bool = setting(False, "Put the map frame's origin at the terrain's corner.")
 
 
 @dataclass(frozen=True)
-class TerrainSource(Settings):
-    terrain: str = setting("", "A terrain file for planner and navigator; `map_file` lies over it.")
+class ZoneSource(Settings):
+    zones: str = setting("", "A file of keep-out zones, speed zones and surfaces.")
+    keepout_mask: str = setting("", "A map file whose walls the robot keeps out of.")
+    speed_mask: str = setting("", "A map file whose cells give base + multiplier x value as limit.")
+    speed_mask_base: float = setting(100.0, "See `speed_mask`.", "", -1e3, 1e3)
+    speed_mask_multiplier: float = setting(-1.0, "See `speed_mask`.", "", -1e3, 1e3)
+    speed_mask_in_percent: bool = setting(True, "That limit is in % of top speed, not in m/s.")
+    filter_info_topics: tuple[str, ...] = setting(
+        ("costmap_filter_info", "keepout_costmap_filter_info", "speed_costmap_filter_info"),
+        "Where Nav2's filter servers announce their masks.",
+    )
 
 
 @dataclass(frozen=True)
@@ -70,13 +83,30 @@ class ControllerChoice(Settings):
     )
 
 
-NOT_CONTROLLER_PARAMETERS = ("id", "localization_timeout")
-"""Controller settings that stand elsewhere: in `ControllerChoice` and `PatienceSettings`."""
+SATELLITE_PARAMETERS = tuple(SatelliteSettings.definitions())
+NOT_CONTROLLER_PARAMETERS = ("id", "localization_timeout", *SATELLITE_PARAMETERS)
+"""Controller settings that stand elsewhere: in the groups above, or with the localiser."""
 
 
 @dataclass(frozen=True)
-class WiringSettings(Settings):
-    enable_stamped_cmd_vel: bool = setting(False, "`cmd_vel` is a TwistStamped, not a Twist.")
+class CmdVelSettings(Settings):
+    enable_stamped_cmd_vel: bool = setting(
+        False, "`cmd_vel` is a TwistStamped, not a Twist. Since Kilted, the default is true."
+    )
+
+
+@dataclass(frozen=True)
+class TeleopSettings(Settings):
+    teleop_timeout: float = setting(
+        0.6, "How long assisted teleop obeys the last command.", "s", 0.05, 3600.0
+    )
+
+
+@dataclass(frozen=True)
+class ReceiverDefaults(Settings):
+    default_fix_error: float = setting(
+        2.5, "Standard deviation of a fix that states none.", "m", 0.01, 100.0
+    )
 
 
 @dataclass(frozen=True)
@@ -86,3 +116,4 @@ class NavigatorSettings(Settings):
 
 
 RANGE_TOPICS = (["range"], "Topics of sensor_msgs/Range readings.")
+SMOOTHER_PLUGINS = (["simple_smoother", "SmoothPath"], "The ids that `smooth_path` takes.")

@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 from spherobot_bringup.launch import graph
+from spherobot_bringup.launch.stack_options import StackOptions
 from spherobot_bringup.parameter_file import parameter_file
 from spherobot_planners.errors import InputError
 
@@ -57,3 +58,39 @@ def test_the_core_that_the_nodes_load_leaves_out_the_heavy_libraries():
     code = "".join(f"import spherobot_planners.{name}\n" for name in modules)
     code += "import sys; print({'scipy.optimize', 'matplotlib'} & sys.modules.keys() or '', end='')"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == ""
+
+
+def test_planner_and_navigator_share_a_process_and_the_controller_never_does():
+    nodes = graph.navigation()
+    assert [[n.name for n in each.nodes] for each in graph.processes(nodes)] == [
+        ["planner_server", "bt_navigator"],
+        ["controller_server"],
+    ]
+    assert len(graph.processes(nodes, composed=False)) == 3
+
+
+def test_an_argument_picks_the_nodes_and_the_robots_own_go_with_the_controller():
+    def names(nodes):
+        return [node.name for node in StackOptions(nodes).applied(graph.simulation())]
+
+    assert names("controller") == ["controller_server", "simulator"]
+    assert names("planner, navigator") == ["planner_server", "bt_navigator"]
+    with pytest.raises(InputError, match="did you mean 'planner'"):
+        names("planer")
+
+
+def test_nav2s_navigator_gets_its_section_and_time_to_wait(tmp_path):
+    file = tmp_path / "nav2.yaml"
+    section = {"default_server_timeout": 20, "action_server_result_timeout": 900.0}
+    file.write_text(yaml.safe_dump({"bt_navigator": {"ros__parameters": section}}))
+    nodes, options = (
+        graph.navigation(namespace="a", params_file=str(file)),
+        StackOptions(navigator="nav2"),
+    )
+    *_, navigator, manager = options.applied(nodes, ["nav2_bt_navigator", "nav2_lifecycle_manager"])
+    assert navigator.package == "nav2_bt_navigator"
+    assert navigator.parameters["default_server_timeout"] >= 1000
+    assert repr(navigator.parameters["action_server_result_timeout"]) == "900.0"
+    assert manager.parameters["node_names"] == ["bt_navigator"]
+    with pytest.raises(InputError, match="nav2-bt-navigator"):
+        options.applied(nodes)

@@ -1,6 +1,11 @@
 import pytest
-from ros.harness import SimStack, write_scenario
-from ros.site import MAP, START, WORLD
+from ros.harness import LENIENT, SimStack, write_scenario
+from ros.site import DOCK_FILE, MAP, START, WORLD
+
+DOCKING = """/**/controller_server:
+  ros__parameters:
+    docking: {max_retries: 1, wait_charge_timeout: 2, initial_perception_timeout: 2}
+"""
 
 
 @pytest.fixture(scope="session")
@@ -11,7 +16,13 @@ def scenario(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def shared_stack(scenario, tmp_path_factory):
-    with SimStack(scenario, tmp_path_factory.mktemp("logs")) as stack:
+    folder = tmp_path_factory.mktemp("logs")
+    (folder / "docks.yaml").write_text(DOCK_FILE)
+    (folder / "docking.yaml").write_text(DOCKING)
+    docks = {"docking.dock_database": str(folder / "docks.yaml")}
+    with SimStack(
+        scenario, folder, parameters=LENIENT | docks, more=folder / "docking.yaml"
+    ) as stack:
         yield stack.ready()
         assert "Traceback" not in stack.log()
 

@@ -9,6 +9,8 @@ import signal
 import subprocess
 import time
 from contextlib import contextmanager
+from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 
 import rclpy
@@ -22,20 +24,29 @@ from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
+from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
+from unique_identifier_msgs.msg import UUID
 
 from spherobot_bringup.launch import graph
 from spherobot_planners.formats.ros_map import save_map
+from spherobot_planners.nodes.common.distribution import SINCE_KILTED
 
 SUCCEEDED, CANCELED = GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_CANCELED
 ABORTED = GoalStatus.STATUS_ABORTED
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+EVERY_LATCHED = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 PARAMS_FILE = str(Path(__file__).parents[2] / "config" / "navigation.yaml")
-PATIENCE = 45.0
+PATIENCE = 60.0
 # A busy machine must not pass for a dead node or a silent sensor.
-LENIENT = {"heartbeat_timeout": 3.0, "startup_patience": 15.0, "input_patience": 3.0}
+LENIENT = {
+    "heartbeat_timeout": 20.0,
+    "startup_patience": 60.0,
+    "input_timeout": 2.0,
+    "input_patience": 3.0,
+}
 _numbers = itertools.count()
 
 
@@ -71,6 +82,13 @@ def xy(message):
 
 def heading(message):
     return 2 * math.atan2(message.pose.orientation.z, message.pose.orientation.w)
+
+
+def misses(goal):
+    """Index, place and code of each missed waypoint, whose fields Kilted has renamed."""
+    names = ("waypoint_index", "waypoint_pose") if SINCE_KILTED else ("index", "goal")
+    listed = [(*attrgetter(*names)(each), each.error_code) for each in goal.result.missed_waypoints]
+    return [(index, xy(place), code) for index, place, code in listed]
 
 
 def write_scenario(folder, grid, start, world=None, **keys):
@@ -115,15 +133,19 @@ class Goal:
 class Stack:
     """The processes of one namespace, and a client node in it that spins while a test waits."""
 
-    def __init__(self, specs, folder, namespace=None):
+    def __init__(self, specs, folder, namespace=None, composed=True):
         start_ros()
+        if SINCE_KILTED:  # the tests speak Twist unless they say otherwise
+            plain = {"enable_stamped_cmd_vel": False}
+            specs = [replace(spec, parameters=plain | dict(spec.parameters)) for spec in specs]
+        self.programs = {process.name: process for process in graph.processes(specs, composed)}
         self.namespace = namespace or specs[0].namespace
         self.specs, self.processes, self._folder = {s.name: s for s in specs}, {}, folder
         self.node = rclpy.create_node("client", namespace=self.namespace)
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self.node)
         self._ends = {}
-        for name in self.specs:
+        for name in self.programs:
             self.start(name)
 
     def __enter__(self):
@@ -135,7 +157,7 @@ class Stack:
         self.node.destroy_node()
 
     def start(self, name):
-        self._run(name, self.specs[name].command(self._folder))
+        self._run(name, self.programs[name].command(self._folder))
 
     def launch(self, file, *arguments):
         words = ["ros2", "launch", "spherobot", file, f"namespace:={self.namespace}", *arguments]
@@ -149,6 +171,14 @@ class Stack:
                 words, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=environment
             )
 
+    @contextmanager
+    def frozen(self, name):
+        self.processes[name].send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.processes[name].send_signal(signal.SIGCONT)
+
     def kill(self, name):
         self.processes[name].kill()
         self.processes[name].wait()
@@ -159,12 +189,15 @@ class Stack:
             process.send_signal(signal.SIGINT)
         for name, process in self.processes.items():
             try:
-                process.wait(20)
+                process.wait(PATIENCE)
             except subprocess.TimeoutExpired:
                 self.kill(name)
         return {name: process.returncode for name, process in self.processes.items()}
 
     def log(self, name="*"):
+        """What the process of this name, or of this node, has written."""
+        homes = {node.name: home for home, each in self.programs.items() for node in each.nodes}
+        name = homes.get(name, name)
         files = sorted(self._folder.glob(f"{self.namespace}_{name}.log"))
         return "".join(file.read_text() for file in files)
 
@@ -177,7 +210,7 @@ class Stack:
 
     def idle(self, seconds):
         end = time.monotonic() + seconds
-        self.wait(lambda: time.monotonic() > end, seconds + 5)
+        self.wait(lambda: time.monotonic() > end, seconds + PATIENCE)
 
     def finish(self, future):
         self.wait(future.done)
@@ -193,7 +226,13 @@ class Stack:
         client = self._end(
             name, lambda: ActionClient(self.node, action, name), ActionClient.server_is_ready
         )
-        return Goal(self, client, action.Goal(**fields))
+        goal = action.Goal()
+        for key, value in fields.items():
+            if hasattr(getattr(goal, key), "goals"):  # since Kilted
+                getattr(goal, key).goals = value
+            else:
+                setattr(goal, key, value)
+        return Goal(self, client, goal)
 
     def call(self, service, name, **fields):
         client = self._end(
@@ -239,15 +278,18 @@ class Stack:
 class SimStack(Stack):
     """What sim.launch.py starts, running faster than real time."""
 
-    def __init__(self, scenario, folder, speed=3.0, parameters=LENIENT):
+    def __init__(self, scenario, folder, speed=3.0, parameters=LENIENT, more=None, **keywords):
         nodes = graph.simulation(
             scenario, namespace=new_namespace(), params_file=PARAMS_FILE, speed=speed
         )
-        super().__init__([node.with_parameters(parameters) for node in nodes], folder)
+        if more:
+            nodes = [replace(node, params_files=[PARAMS_FILE, str(more)]) for node in nodes]
+        super().__init__([node.with_parameters(parameters) for node in nodes], folder, **keywords)
 
     def ready(self):
-        self.commands = self.record(Twist, "cmd_vel")
-        self.poses = self.record(PoseWithCovarianceStamped, "amcl_pose", LATCHED)
+        self.commands = self.record(Twist, "cmd_vel", 1000)
+        self.poses = self.record(PoseWithCovarianceStamped, "amcl_pose", EVERY_LATCHED)
+        self._beats = self.record(UUID, "controller_server/_heartbeat", qos_profile_sensor_data)
         self.wait(lambda: self.poses)
         assert all(self.state(name) == "active" for name in self.specs)
         return self
@@ -268,20 +310,41 @@ class SimStack(Stack):
         for name, process in self.processes.items():
             if process.poll() is not None:
                 self.start(name)
-        self.call(Trigger, "stop_navigation")
+        if "bt_navigator" in self.specs:
+            self.call(Trigger, "stop_navigation")
+        self.publish("path", PathMessage())
+        self.wait(self._is_quiet)
         message = PoseWithCovarianceStamped()
         message.pose.pose = pose(x, y, yaw).pose
 
         def stays():
-            """A command that is still on its way may move the robot off again."""
+            """The robot may have been rolling still, on a command of a test's own."""
             count = len(self.poses)
             self.publish("initialpose", message)
             self.wait(lambda: len(self.poses) > count)
-            self.idle(0.25)
+            self.wait_for_cycles(2)
             return self.is_at(x, y, 1e-3)
 
         self.wait(stays)
         del self.poses[:-1], self.commands[:]
+
+    def wait_for_cycles(self, count):
+        """Each heartbeat of the controller comes from a control cycle of its own."""
+        self._beats.clear()
+        self.wait(lambda: len(self._beats) >= count)
+
+    def wait_simulated(self, seconds):
+        times = []
+        listener = self.node.create_subscription(
+            Clock, "clock", lambda m: times.append(m.clock.sec + m.clock.nanosec / 1e9), 1
+        )
+        self.wait(lambda: times and times[-1] - times[0] >= seconds)
+        self.node.destroy_subscription(listener)
+
+    def _is_quiet(self):
+        count = len(self.commands)
+        self.wait_for_cycles(2)
+        return len(self.commands) == count
 
     def in_odometry(self, ahead, left, turn):
         """A pose given from the standing robot, in the odometry frame."""
@@ -299,22 +362,14 @@ class SimStack(Stack):
     def wait_until_standing(self):
         def stands():
             before = self.position
-            self.idle(0.5)
+            self.wait_simulated(0.6)
             return self.position == before
 
         self.wait(stands)
 
     def assert_stopped(self):
-        """The commands end in zeros, however slowly those come, and then cease."""
-
-        def have_ceased():
-            count = len(self.commands)
-            self.idle(0.3)
-            return len(self.commands) == count
-
+        """The commands soon end in zeros, and cease."""
+        count = len(self.commands)
+        self.wait(self._is_quiet)
         self.wait(lambda: self.commands[-1] == Twist())
-        self.idle(0.4)
-        last = len(self.commands) - 1
-        self.wait(have_ceased)
-        moving = sum(command != Twist() for command in self.commands[last:])
-        assert not moving, f"{moving} commands to move came after the stop"
+        assert len(self.commands) - count < 60, "the robot drove on for three seconds"

@@ -10,3 +10,6 @@ MAP = room(boxes=[WALL, *CELL])
 WORLD = room(boxes=[WALL, *CELL, CRATE])
 START = (2.0, 1.5, 0.0)
 IN_WALL, SEALED_OFF, OFF_MAP = (4.1, 1.0), (9.0, 5.0), (-3.0, 2.0)
+
+DOCK = (0.8, 5.0, 3.14159)
+DOCK_FILE = f"docks:\n  home:\n    type: simple_charging_dock\n    pose: {list(DOCK)}\n"

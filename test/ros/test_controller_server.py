@@ -3,13 +3,17 @@ import math
 import pytest
 from builtin_interfaces.msg import Duration
 from geometry_msgs.msg import Point, Twist
-from nav2_msgs.action import BackUp, FollowPath, Spin, Wait
+from nav2_msgs.action import AssistedTeleop, BackUp, DriveOnHeading, FollowPath, Spin, Wait
+from nav2_msgs.msg import SpeedLimit
 from ros.harness import ABORTED, CANCELED, SUCCEEDED, heading, path
 from ros.site import START
+from std_msgs.msg import Empty
 
 LONG_TASKS = {
     "follow_path": (FollowPath, {"path": path((2, 1.5), (2, 5.5))}),
-    "backup": (BackUp, {"target": Point(x=1.5), "speed": 0.05}),
+    "backup": (BackUp, {"target": Point(x=1.5), "speed": 0.02}),
+    "drive_on_heading": (DriveOnHeading, {"target": Point(x=1.5), "speed": 0.02}),
+    "assisted_teleop": (AssistedTeleop, {}),
     "spin": (Spin, {"target_yaw": 100.0}),
     "wait": (Wait, {"time": Duration(sec=100)}),
 }
@@ -97,3 +101,55 @@ def test_an_idle_controller_leaves_cmd_vel_to_a_teleop_and_the_robot_stops_when_
     sim.wait_until_standing()
     assert sim.position[0] < 3.5  # the wall is at 4
     assert sim.commands and all(command == forward for command in sim.commands)
+
+
+def test_driving_on_a_heading_goes_either_way_and_stops_before_a_wall(sim):
+    def drive(distance, speed):
+        return sim.send(DriveOnHeading, "drive_on_heading", target=Point(x=distance), speed=speed)
+
+    forward = drive(0.6, 0.3)
+    assert forward.ending == (SUCCEEDED, 0)
+    assert forward.feedback[-1].distance_traveled == pytest.approx(0.6, abs=0.1)
+    assert drive(-0.2, -0.3).ending == (SUCCEEDED, 0)
+    sim.assert_stopped()
+    assert sim.is_at(START[0] + 0.4, START[1], 0.06)
+    assert drive(0.5, -0.3).ending == (ABORTED, 724)
+    assert drive(3.0, 0.5).ending == (ABORTED, 723)
+    assert 3.5 < sim.position[0] < 3.8
+
+
+def test_assisted_teleop_obeys_the_user_up_to_a_wall_and_ends_when_told(sim):
+    sim.place(3.0, 1.0)
+    forward, goal = Twist(), sim.send(AssistedTeleop, "assisted_teleop")
+    forward.linear.x = 5.0
+    pusher = sim.node.create_timer(0.03, lambda: sender.publish(forward))
+    sender = sim.node.create_publisher(Twist, "cmd_vel_teleop", 1)
+    sim.wait(lambda: sim.position[0] > 3.65)
+    sim.wait_until_standing()
+    sim.node.destroy_timer(pusher)
+    assert sim.position[0] < 3.78  # the body touches the wall at 3.8
+    assert 0.25 < max(command.linear.x for command in sim.commands) <= 1.0
+    assert goal.feedback[-1].current_teleop_duration.sec >= 1
+    sim.publish("preempt_teleop", Empty())
+    assert goal.ending == (SUCCEEDED, 0)
+    late = sim.send(AssistedTeleop, "assisted_teleop", time_allowance=Duration(sec=1))
+    assert late.ending == (ABORTED, 731)
+    sim.assert_stopped()
+
+
+def test_a_speed_limit_holds_until_it_is_lifted(sim):
+    def speed_under(**limit):
+        sim.publish("speed_limit", SpeedLimit(**limit))
+        wanted = pytest.approx(
+            limit["speed_limit"] / (100 if limit.get("percentage") else 1) or 1, rel=0.1
+        )
+        sim.wait(
+            lambda: [command.linear.x for command in sim.commands[-6:]] == [wanted] * 6 or goal.done
+        )
+        assert not goal.done, limit
+
+    sim.place(0.6, 3.4)
+    goal = sim.send(FollowPath, "follow_path", path=path((0.6, 3.4), (9.5, 3.4)))
+    speed_under(speed_limit=0.1)
+    speed_under(speed_limit=20.0, percentage=True)
+    speed_under(speed_limit=0.0)

@@ -1,13 +1,13 @@
 """Inputs that go silent, nodes that die, and time that jumps."""
 
-import signal
-
 import pytest
 from nav2_msgs.action import FollowPath, NavigateToPose
 from ros.harness import ABORTED, LENIENT, SUCCEEDED, SimStack, path, pose, write_scenario
 from ros.site import MAP, START
 from unique_identifier_msgs.msg import UUID
 from visualization_msgs.msg import MarkerArray
+
+WATCHFUL = LENIENT | {"heartbeat_timeout": 4.0}
 
 
 @pytest.fixture(scope="module")
@@ -16,9 +16,9 @@ def second_stack(tmp_path_factory):
     folder = tmp_path_factory.mktemp("second")
     turns = [f"{4 * turn},pacer,{1 + 4 * (turn % 2)},5.2,0.25" for turn in range(500)]
     (folder / "people.csv").write_text("\n".join(["t,id,x,y,radius", *turns]))
-    keys = {"robot": {"max_speed": 0.25}, "movers": "people.csv"}
+    keys = {"robot": {"max_speed": 0.15}, "movers": "people.csv"}
     scenario = write_scenario(folder, MAP, [1.0, 3.3, 0.0], **keys)
-    with SimStack(scenario, folder) as stack:
+    with SimStack(scenario, folder, parameters=WATCHFUL, composed=False) as stack:
         yield stack.ready()
 
 
@@ -40,7 +40,7 @@ def test_two_robots_in_two_namespaces_keep_apart(sim, slow):
     assert ours.status == theirs.status == SUCCEEDED
     sim.wait(lambda: sim.is_at(3.0, 1.5))
     slow.wait(lambda: slow.is_at(1.5, 3.3))
-    assert max(command.linear.x for command in slow.commands) <= 0.25
+    assert max(command.linear.x for command in slow.commands) <= 0.15
 
 
 def test_a_walker_is_tracked_and_drawn_with_a_prediction(slow):
@@ -74,9 +74,8 @@ def test_a_silent_input_stops_the_robot_and_is_named(slow, switch, code, cause):
 def test_a_late_control_cycle_is_reported_and_the_goal_still_reached(sim):
     goal = sim.send(NavigateToPose, "navigate_to_pose", pose=pose(START[0], 4.5, 1.57))
     sim.wait_until_moving()
-    sim.processes["controller_server"].send_signal(signal.SIGSTOP)
-    sim.idle(0.3)
-    sim.processes["controller_server"].send_signal(signal.SIGCONT)
+    with sim.frozen("controller_server"):
+        sim.wait_simulated(0.3)
     assert goal.status == SUCCEEDED
     assert "the control loop is late" in sim.log("controller_server")
 
@@ -89,19 +88,24 @@ def test_time_that_jumps_back_ends_the_goal_and_the_next_one_works(slow):
     assert goal.status == ABORTED
     assert "time jumped back" in goal.result.error_msg
     slow.assert_stopped()
-    goal = slow.send(NavigateToPose, "navigate_to_pose", pose=pose(1.4, 3.3))
-    if "time jumped back" in goal.result.error_msg:  # the controller found the new clock later
-        goal = slow.send(NavigateToPose, "navigate_to_pose", pose=pose(1.4, 3.3))
-    assert goal.status == SUCCEEDED
+    assert slow.send(NavigateToPose, "navigate_to_pose", pose=pose(1.4, 3.3)).status == SUCCEEDED
+
+
+def test_a_goal_that_comes_before_the_new_clock_waits_for_it(slow):
+    slow.wait_simulated(3.0)
+    slow.processes["simulator"].terminate()
+    slow.processes["simulator"].wait()
+    slow.idle(1.0)  # no simulator starts sooner
+    slow.wait_for_cycles(3)
+    goal = slow.send(FollowPath, "follow_path", path=path((1.0, 3.3), (1.4, 3.3)))
+    slow.start("simulator")
+    assert goal.ending == (SUCCEEDED, 0)
 
 
 def test_a_frozen_controller_is_named_and_does_not_drive_on_when_it_wakes(slow):
     goal = set_out(slow)
-    slow.processes["controller_server"].send_signal(signal.SIGSTOP)
-    try:
+    with slow.frozen("controller_server"):
         assert goal.ending == (ABORTED, 107)
-    finally:
-        slow.processes["controller_server"].send_signal(signal.SIGCONT)
     assert "controller_server has gone silent" in goal.result.error_msg
     slow.assert_stopped()
 
@@ -109,9 +113,8 @@ def test_a_frozen_controller_is_named_and_does_not_drive_on_when_it_wakes(slow):
 def test_a_controller_that_was_frozen_ends_even_a_plain_clients_goal(slow):
     goal = slow.send(FollowPath, "follow_path", path=path((1.0, 3.3), (9.5, 3.3)))
     slow.wait_until_moving()
-    slow.processes["controller_server"].send_signal(signal.SIGSTOP)
-    slow.idle(LENIENT["heartbeat_timeout"] + 0.2)
-    slow.processes["controller_server"].send_signal(signal.SIGCONT)
+    with slow.frozen("controller_server"):
+        slow.idle(WATCHFUL["heartbeat_timeout"] + 0.2)
     assert goal.ending == (ABORTED, 107)
     assert "held up" in goal.result.error_msg
     slow.assert_stopped()

@@ -10,7 +10,7 @@ def test_the_rviz_layout_names_topics_that_the_stack_has(sim):
     layout = Path(__file__).parents[2] / "config" / "spherobot.rviz"
     manager = yaml.safe_load(layout.read_text())["Visualization Manager"]
     displays = {each["Name"]: each for each in manager["Displays"]}
-    for shown in ("Map", "Scan", "Robot", "Plan", "Local plan", "Tour", "Tracks"):
+    for shown in ("Map", "Scan", "Robot", "Plan", "Local plan", "Tour", "Tracks", "Zones"):
         display = displays[shown]
         topic, kind = display["Topic"], display["Class"].rpartition("/")[2]
         name = f"/{sim.namespace}/{topic['Value']}"
@@ -28,5 +28,5 @@ def test_ros2_launch_starts_a_robot_that_drives_and_ends_cleanly(scenario, tmp_p
         stack.launch("sim.launch.py", "rviz:=false", f"scenario:={scenario}")
         goal = stack.send(NavigateToPose, "navigate_to_pose", pose=pose(3.0, 1.5))
         assert goal.status == SUCCEEDED
-    assert stack.log().count("process has finished cleanly") == 4
+    assert stack.log().count("process has finished cleanly") == 3
     assert "Traceback" not in stack.log()

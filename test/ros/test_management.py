@@ -4,13 +4,13 @@ import subprocess
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from geometry_msgs.msg import TwistStamped
+from geometry_msgs.msg import Twist, TwistStamped
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
 from nav2_msgs.action import ComputePathToPose, NavigateToPose, Spin
 from nav2_msgs.srv import ManageLifecycleNodes
 from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
-from ros.harness import ABORTED, PARAMS_FILE, SUCCEEDED, new_namespace, pose, start_ros
+from ros.harness import ABORTED, PARAMS_FILE, PATIENCE, SUCCEEDED, new_namespace, pose, start_ros
 from std_srvs.srv import Trigger
 
 from spherobot_bringup.launch import graph
@@ -34,7 +34,7 @@ def test_a_pause_stops_the_robot_and_rejects_goals_until_a_resume(sim):
     assert manage(commands.PAUSE) == {"inactive"}
     assert goal.status == ABORTED
     assert "deactivated" in goal.result.error_msg
-    sim.assert_stopped()
+    sim.wait(lambda: sim.commands[-1] == Twist())
     assert not sim.send(NavigateToPose, "navigate_to_pose", pose=pose(2, 2)).handle.accepted
     assert not sim.call(Trigger, f"{MANAGER}/is_active").success
     assert manage(commands.RESUME) == {"active"}
@@ -63,6 +63,10 @@ def test_parameters_are_described_and_the_scenario_overrides_the_file(sim):
     (wait,) = sim.call(GetParameters, "bt_navigator/get_parameters", names=["wait_time"]).values
     assert wait.double_value == 0.5
     assert "unknown parameter" not in sim.log()
+
+
+def test_a_healthy_start_warns_of_nothing(sim):
+    assert "is not running" not in sim.log() and "nothing has come on /clock" not in sim.log()
 
 
 @pytest.mark.parametrize(
@@ -111,15 +115,17 @@ def test_diagnostics_warn_of_the_other_cmd_vel_type(sim):
 
 def test_a_bad_start_gets_one_line_and_another_distribution_a_warning(tmp_path, monkeypatch):
     start_ros()
-    monkeypatch.setenv("ROS_DISTRO", "kilted")
+    monkeypatch.setenv("ROS_DISTRO", "galactic")
     monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
     planner = graph.navigation(
         namespace=new_namespace(), params_file=PARAMS_FILE, map_file=str(tmp_path / "gone.yaml")
     )[0]
-    ended = subprocess.run(planner.command(tmp_path), capture_output=True, text=True, timeout=60)
+    ended = subprocess.run(
+        planner.command(tmp_path), capture_output=True, text=True, timeout=PATIENCE
+    )
     warning, refusal = ended.stderr.splitlines()
     assert ended.returncode == 2
-    assert "kilted" in warning and "Jazzy" in warning
+    assert "galactic" in warning and "jazzy" in warning
     assert "gone.yaml" in refusal
 
 
@@ -128,6 +134,8 @@ def test_a_malformed_parameter_file_is_named_without_a_traceback(tmp_path):
     file = tmp_path / "flat.yaml"
     file.write_text("controller_server:\n  frequency: 10\n")
     controller = graph.navigation(namespace=new_namespace(), params_file=str(file))[1]
-    ended = subprocess.run(controller.command(tmp_path), capture_output=True, text=True, timeout=60)
+    ended = subprocess.run(
+        controller.command(tmp_path), capture_output=True, text=True, timeout=PATIENCE
+    )
     assert ended.returncode == 2
     assert "flat.yaml" in ended.stderr and "Traceback" not in ended.stderr

@@ -1,11 +1,15 @@
+import itertools
 import math
 
 import pytest
-from geometry_msgs.msg import Twist
 from nav2_msgs.action import FollowPath, FollowWaypoints, NavigateThroughPoses, NavigateToPose
 from nav2_msgs.srv import ClearEntireCostmap, IsPathValid
-from ros.harness import ABORTED, CANCELED, SUCCEEDED, path, pose, xy
+from ros.harness import ABORTED, CANCELED, SUCCEEDED, misses, path, pose, xy
 from ros.site import IN_WALL, OFF_MAP, SEALED_OFF
+
+from spherobot_planners.mission.recoveries.built_in import Spin, Wait
+from spherobot_planners.nodes.common.distribution import SINCE_KILTED
+from spherobot_planners.nodes.common.messages import seconds
 
 ACTIONS = {
     "navigate_to_pose": NavigateToPose,
@@ -61,7 +65,7 @@ def test_waypoints_begin_at_goal_index_loop_and_list_each_miss(sim):
     assert goal.ending == (SUCCEEDED, 0)
     driven_to = [each.current_waypoint for each in goal.feedback if each.current_waypoint != 1]
     assert changes(driven_to) == [2, 0, 2]
-    missed = [(m.index, xy(m.goal), m.error_code) for m in goal.result.missed_waypoints]
+    missed = misses(goal)
     assert missed == [(1, IN_WALL, 206)] * 2
     assert "is occupied" in goal.result.error_msg
 
@@ -70,7 +74,7 @@ def test_goals_are_visited_in_the_best_order_and_misses_keep_their_causes(sim):
     goal = go(sim, "visit_goals", (3.4, 1.5), SEALED_OFF, (2.7, 1.5), OFF_MAP)
     assert goal.ending == (SUCCEEDED, 0)
     assert changes([each.current_waypoint for each in goal.feedback]) == [2, 0]
-    assert [(m.index, m.error_code) for m in goal.result.missed_waypoints] == [(1, 208), (3, 204)]
+    assert misses(goal) == [(1, SEALED_OFF, 208), (3, OFF_MAP, 204)]
 
 
 def test_failures_carry_the_planners_codes(sim):
@@ -82,9 +86,9 @@ def test_failures_carry_the_planners_codes(sim):
     lost = sim.send(NavigateToPose, "navigate_to_pose", pose=pose(1, 1, frame="kitchen"))
     assert lost.ending == (ABORTED, 102)
     assert "kitchen" in lost.result.error_msg
-    assert go(sim, "follow_waypoints").ending == (ABORTED, 600)
+    assert go(sim, "follow_waypoints").ending == (ABORTED, 602 if SINCE_KILTED else 600)
     assert go(sim, "visit_goals", (3, 3), goal_index=1).ending == (ABORTED, 600)
-    assert all(command == Twist() for command in sim.commands)
+    assert not sim.commands
 
 
 def test_stop_on_failure_ends_the_waypoints_at_the_first_miss(sim):
@@ -92,8 +96,8 @@ def test_stop_on_failure_ends_the_waypoints_at_the_first_miss(sim):
     goal = go(sim, "follow_waypoints", IN_WALL, (3, 3))
     assert goal.ending == (ABORTED, 600)
     assert sim.set("bt_navigator", stop_on_failure=False).successful
-    assert [miss.index for miss in goal.result.missed_waypoints] == [0]
-    assert all(command == Twist() for command in sim.commands)
+    assert misses(goal) == [(0, IN_WALL, 206)]
+    assert not sim.commands
 
 
 @pytest.mark.parametrize("name", ACTIONS)
@@ -118,7 +122,7 @@ def test_a_goal_cancelled_at_once_leaves_the_robot_standing(sim):
         sim.idle(delay)
         goal.cancel()
         assert goal.status == CANCELED
-    sim.idle(0.5)
+    sim.wait_for_cycles(3)
     if sim.commands:
         sim.assert_stopped()
     assert sim.position[1] < 2.5
@@ -139,3 +143,28 @@ def test_the_navigator_gives_way_to_a_client_that_takes_the_controller(sim):
     direct = sim.send(FollowPath, "follow_path", path=path(sim.position, (2.8, 2.0)))
     assert (mission.status, direct.status) == (ABORTED, SUCCEEDED)
     assert "another client" in mission.result.error_msg
+
+
+def test_the_robot_pauses_at_each_waypoint(sim):
+    assert sim.set("bt_navigator", goal_pause=4.0).successful
+    goal = go(sim, "follow_waypoints", (2.3, 1.5), (2.6, 1.5))
+    sim.wait(lambda: sim.is_at(2.3, 1.5, 0.1))
+    stamps = [message.header.stamp for message in sim.wait(lambda: goal.done and sim.poses)]
+    assert sim.set("bt_navigator", goal_pause=0.0).successful
+    assert goal.status == SUCCEEDED
+    # The simulator sends a pose only when the robot has moved.
+    assert max(seconds(b) - seconds(a) for a, b in itertools.pairwise(stamps[1:])) > 3.8
+
+
+def test_the_recoveries_are_those_of_the_parameter(sim):
+    refused = sim.set("bt_navigator", recoveries=["spinn"])
+    assert not refused.successful and "did you mean 'spin'?" in refused.reason
+    sim.place(5.4, 1.2)
+    assert sim.set("bt_navigator", recoveries=["spin"], max_recoveries=1).successful
+    before = len(sim.log("bt_navigator"))
+    goal = go(sim, "navigate_to_pose", (6.15, 1.2))  # against the crate
+    status, said = goal.status, sim.log("bt_navigator")[before:]
+    assert sim.set("bt_navigator", recoveries=[""], max_recoveries=6).successful
+    assert status == ABORTED
+    assert Spin.doing in said and Wait.doing not in said
+    assert max(each.number_of_recoveries for each in goal.feedback) == 1

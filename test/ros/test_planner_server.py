@@ -2,9 +2,10 @@ import math
 
 import numpy as np
 import pytest
-from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose
+from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose, SmoothPath
 from nav2_msgs.srv import IsPathValid
 from rooms import room
+from ros.diagnoses import diagnoses
 from ros.harness import ABORTED, CANCELED, SUCCEEDED, Stack, heading, new_namespace, path, pose, xy
 from ros.site import IN_WALL, MAP, OFF_MAP, SEALED_OFF, START
 
@@ -124,7 +125,9 @@ def planner(tmp_path_factory):
         stack = Stack([spec], folder)
     with stack:
         stack.without_map = ask(stack, "compute_path_to_pose", (2, 2), start=(1, 1)).result
-        stack.wait(lambda: "waiting for a map on" in stack.log())
+        stack.wait(
+            lambda: any("waiting for a map on" in s.message for s in diagnoses(stack).values())
+        )
         give_map(stack, room(3, 3))
         yield stack
 
@@ -183,3 +186,11 @@ def test_a_polygon_scenario_gives_the_planner_its_exact_shapes(tmp_path):
             goal = ask(stack, "compute_path_to_pose", (5, 1), start=(1, 1))
             assert goal.ending == (SUCCEEDED, 0)
             assert points(goal)[:, 1].max() > 2.2
+
+
+def test_smoothing_can_be_cancelled(planner):
+    busy = ask(planner, "compute_path_to_pose", (2, 2), start=(1, 1), planner_id="endless")
+    waiting = planner.send(SmoothPath, "smooth_path", path=path((1, 1), (2, 1), (2, 2)))
+    waiting.cancel()
+    busy.cancel()
+    assert waiting.status == busy.status == CANCELED

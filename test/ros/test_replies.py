@@ -4,12 +4,12 @@ import warnings
 from collections import Counter
 
 import pytest
-from nav2_msgs.action import Wait
+from nav2_msgs.action import FollowPath, Wait
 from rclpy.action import ActionClient, ActionServer
-from ros.harness import LATCHED, SUCCEEDED, Stack, new_namespace
+from ros.harness import LATCHED, SUCCEEDED, Stack, new_namespace, path
 from std_srvs.srv import Trigger
 
-from spherobot_planners.nodes.common import replies
+from spherobot_planners.nodes.common import rclpy_workarounds as replies
 
 
 @pytest.fixture
@@ -31,6 +31,7 @@ def stack(tmp_path, monkeypatch):
         return Wait.Result()
 
     for owner, name in replies.SENDERS:
+        owner = getattr(replies.native, owner)
         monkeypatch.setattr(owner, name, watched(name, getattr(owner, name)))
     with Stack([], tmp_path, new_namespace()) as stack:
         stack.tries, stack.drops = Counter(), False
@@ -56,3 +57,20 @@ def test_a_real_drop_is_noticed(stack):
     asker.call_async(Trigger.Request())
     sender.send_goal_async(Wait.Goal())
     stack.wait(lambda: stack.tries["service_send_response"] > 1 < stack.tries["send_goal_response"])
+
+
+def test_a_path_is_converted_only_after_it_has_been_acknowledged(stack):
+    def conclude(goal):
+        seen.append((stack.tries["send_goal_response"], goal.request.unpack().path))
+        goal.succeed()
+        return FollowPath.Result()
+
+    seen, line = [], path(*[(x, 1.0) for x in range(50)])
+    ActionServer(stack.node, replies.acknowledging_first(FollowPath), "follow", conclude)
+    assert stack.send(FollowPath, "follow", path=line).status == SUCCEEDED
+    assert seen == [(1, line)]
+
+
+def test_another_rclpy_gets_the_plain_action(monkeypatch):
+    monkeypatch.setattr(replies, "deserialize_message", lambda *_: FollowPath.Goal())
+    assert replies.acknowledging_first(FollowPath) is FollowPath

@@ -26,8 +26,7 @@ def test_a_clicked_goal_is_driven_to_round_the_wall(sim):
     sim.assert_stopped()
     assert sim.is_at(5.2, 1.5)
     assert heading(sim.poses[-1].pose) == pytest.approx(-1.0, abs=0.15)
-    # Poses are samples and may miss the peak; the fixture checks that nothing was touched.
-    assert max(y for _, y in sim.track) > WALL[3]
+    assert max(y for _, y in sim.track) > WALL[3] + 0.19
     assert xy(plans[-1].poses[-1]) == (5.2, 1.5)
     assert any(len(plan.poses) > 5 for plan in local_plans)
 

@@ -15,7 +15,12 @@ from sensor_msgs.msg import LaserScan, PointCloud2, Range
 from tf2_msgs.msg import TFMessage
 
 from spherobot_bringup.launch import graph
-from spherobot_planners.nodes.common.messages import cloud_points, header, transform_message
+from spherobot_planners.nodes.common.messages import (
+    cloud_points,
+    header,
+    seconds,
+    transform_message,
+)
 from spherobot_planners.world.pose import Pose
 
 SETTINGS = {
@@ -60,6 +65,7 @@ class Bench(Stack):
         yaw = math.remainder(self.turn_rate * now, math.tau)
         transforms = [transform_message(odom, "base_link", Pose(1, 2, yaw))]
         if self.map_lag is not None:
+            self.localised_at = now
             transforms.append(
                 transform_message(header("map", now - self.map_lag), "odom", Pose(0, 0))
             )
@@ -149,6 +155,17 @@ def test_scans_on_another_clock_stop_the_robot_and_point_at_the_setting(bench, l
     assert "check use_sim_time" in goal.result.error_msg
     bench.scan_lag = 0.0
     bench.drive().cancel()
+
+
+def test_a_localiser_that_dates_ahead_is_timed_from_its_last_message(tmp_path):
+    with Bench(tmp_path) as bench:
+        bench.map_lag = -4.0
+        goal = bench.drive("map")
+        bench.map_lag = None
+        assert goal.ending == (ABORTED, 102)
+        last_move = max(seconds(c.header.stamp) for c in bench.commands if c.twist.linear.x)
+        # By its stamps, the localiser would count as alive for four seconds more.
+        assert last_move - bench.localised_at < SETTINGS["localization_timeout"] + 2
 
 
 def test_a_lagging_localiser_is_borne_up_to_its_limit(tmp_path):

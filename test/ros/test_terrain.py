@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from nav2_msgs.action import ComputePathToPose, FollowWaypoints
-from ros.harness import ABORTED, LATCHED, SUCCEEDED, SimStack, pose, xy
+from ros.harness import ABORTED, LATCHED, SUCCEEDED, SimStack, misses, pose, xy
 from sensor_msgs.msg import BatteryState, PointCloud2
 
 WHEELED_RATE = 0.1 * 4 * 9.8 / 0.6  # joules a level metre
@@ -54,7 +54,7 @@ def test_a_waypoint_beyond_the_battery_is_named_and_the_robot_comes_home(hills):
     poses = [pose(3.5, 5.5), pose(14, 9)]
     trip = hills.send(FollowWaypoints, "follow_waypoints", poses=poses)
     assert trip.status == SUCCEEDED
-    assert [missed.index for missed in trip.result.missed_waypoints] == [1]
+    assert [index for index, *_ in misses(trip)] == [1]
     assert "beyond the battery" in trip.result.error_msg
     assert "the mission needs" in hills.log("bt_navigator")
     assert max(x for x, _ in hills.track) > 3.3

@@ -5,9 +5,10 @@ from typing import Any
 from geometry_msgs.msg import Twist, TwistStamped
 
 from spherobot_planners.control.state import Velocity
+from spherobot_planners.nodes.common.distribution import STAMPED_CMD_VEL
 from spherobot_planners.nodes.common.messages import header
 from spherobot_planners.nodes.common.node import StackNode
-from spherobot_planners.nodes.settings import WiringSettings
+from spherobot_planners.nodes.settings import CmdVelSettings
 
 TOPIC = "cmd_vel"
 
@@ -17,7 +18,9 @@ class CmdVel:
 
     def __init__(self, node: StackNode) -> None:
         self._node = node
-        self._stamped = node.parameters.fixed(WiringSettings()).enable_stamped_cmd_vel
+        self._stamped = node.parameters.fixed(
+            CmdVelSettings(STAMPED_CMD_VEL)
+        ).enable_stamped_cmd_vel
         self.kind = TwistStamped if self._stamped else Twist
 
     def message(self, velocity: Velocity, time: float) -> Any:

@@ -12,6 +12,7 @@ from nav2_msgs.action import (
 )
 
 from spherobot_planners import errors
+from spherobot_planners.mission.docking import failures as docking
 
 NO_CLOCK = "use_sim_time is set, but nothing has come on /clock"
 
@@ -20,6 +21,10 @@ class NotYet(errors.StaleInput):
     """Something that a goal needs is missing, but may be about to appear."""
 
     longest_wait = math.inf
+
+
+class ClockStands(NotYet):
+    """Simulated time is paused, or is about to begin again. A goal waits until it runs."""
 
 
 class NoTransform(NotYet):
@@ -40,12 +45,30 @@ class NoGoals(errors.InputError):
     """The list of poses is empty."""
 
 
+class UnknownSmoother(errors.InputError):
+    """No smoother has the id."""
+
+
+class PathInCollision(errors.PlanningError):
+    """The robot does not fit along a smoothed path."""
+
+
 # The first row that fits both the failure and the action's result counts.
 _NAMES: tuple[tuple[type[errors.SpherobotError], str], ...] = (
     (errors.UnknownPlanner, "INVALID_PLANNER"),
     (errors.UnknownController, "INVALID_CONTROLLER"),
     (errors.InvalidPath, "INVALID_PATH"),
+    (UnknownSmoother, "INVALID_SMOOTHER"),
+    (PathInCollision, "SMOOTHED_PATH_IN_COLLISION"),
+    (docking.UnknownDock, "DOCK_NOT_IN_DB"),
+    (docking.InvalidDock, "DOCK_NOT_VALID"),
+    (docking.StagingFailed, "FAILED_TO_STAGE"),
+    (docking.DockNotDetected, "FAILED_TO_DETECT_DOCK"),
+    (docking.ApproachFailed, "FAILED_TO_CONTROL"),
+    (docking.NotCharging, "FAILED_TO_CHARGE"),
     (NoGoals, "NO_VIAPOINTS_GIVEN"),
+    (NoGoals, "NO_VALID_WAYPOINTS"),
+    (NoGoals, "NO_WAYPOINTS_GIVEN"),
     (errors.InputError, "INVALID_INPUT"),
     (errors.StartOutsideMap, "START_OUTSIDE_MAP"),
     (errors.GoalOutsideMap, "GOAL_OUTSIDE_MAP"),
@@ -56,13 +79,15 @@ _NAMES: tuple[tuple[type[errors.SpherobotError], str], ...] = (
     (PlannerSilent, "TIMEOUT"),
     (errors.TimeLimit, "TIMEOUT"),
     (NoTransform, "TF_ERROR"),
+    (errors.Lost, "TF_ERROR"),
     (errors.StaleInput, "CONTROLLER_TIMED_OUT"),
     (errors.NoProgress, "FAILED_TO_MAKE_PROGRESS"),
     (errors.NoProgress, "TIMEOUT"),
     (errors.NoValidControl, "NO_VALID_CONTROL"),
     (errors.NoValidControl, "COLLISION_AHEAD"),
+    (errors.ControlError, "FAILED_TO_CONTROL"),
 )
-# These have no codes of their own, and pass on the controller's or the planner's.
+# These pass on the controller's or the planner's code.
 _PLANNER_OF = {NavigateToPose: ComputePathToPose, NavigateThroughPoses: ComputePathThroughPoses}
 
 

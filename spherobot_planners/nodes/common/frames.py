@@ -11,7 +11,7 @@ from tf2_ros import Buffer, TransformException
 from spherobot_planners.arrays import Floats
 from spherobot_planners.control.state import OTHER_CLOCK
 from spherobot_planners.nodes.common.codes import NoTransform, UnknownFrame
-from spherobot_planners.nodes.common.messages import goal_of, seconds, yaw_of
+from spherobot_planners.nodes.common.messages import goal_of, matrix_of, seconds, yaw_of
 from spherobot_planners.nodes.common.node import StackNode
 from spherobot_planners.nodes.common.topics import best_effort, latched
 from spherobot_planners.world.pose import Goal, Pose, compose, transformed
@@ -112,11 +112,7 @@ class Frames:
         found = self._lookup(target, source)
         if 0 < at < seconds(found.header.stamp) - _ROUNDING:
             found = self._lookup(target, source, at + _ROUNDING)
-        matrix, shift, q = np.eye(4), found.transform.translation, found.transform.rotation
-        cross = np.array([[0, -q.z, q.y], [q.z, 0, -q.x], [-q.y, q.x, 0]])
-        matrix[:3, :3] += 2 * (q.w * cross + cross @ cross)
-        matrix[:3, 3] = shift.x, shift.y, shift.z
-        return matrix
+        return matrix_of(found.transform.translation, found.transform.rotation)
 
     def _note_arrival(self, transform: Any) -> None:
         frame, stamp = transform.child_frame_id.lstrip("/"), seconds(transform.header.stamp)

@@ -10,6 +10,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from spherobot_planners.mission.report import Report
 from spherobot_planners.perception.mover import Mover
 from spherobot_planners.world.pose import Goal
+from spherobot_planners.world.zones import Zones
 
 Colour = tuple[float, float, float, float]
 BLUE: Colour = (0.1, 0.45, 0.9, 0.8)
@@ -18,6 +19,7 @@ RED: Colour = (0.85, 0.15, 0.15, 0.9)
 ORANGE: Colour = (1.0, 0.55, 0.0, 0.8)
 FAINT: Colour = (1.0, 0.55, 0.0, 0.2)
 INK: Colour = (0.1, 0.1, 0.1, 1.0)
+_MOST_POINTS = 2000
 
 
 class Sketch:
@@ -40,8 +42,10 @@ class Sketch:
     def disc(self, name: str, x: float, y: float, radius: float, colour: Colour) -> None:
         self.add(Marker.CYLINDER, name, (x, y, 0.03), (2 * radius, 2 * radius, 0.06), colour)
 
-    def line(self, name: str, points: Iterable[Any], colour: Colour) -> None:
-        marker = self.add(Marker.LINE_STRIP, name, (0, 0, 0), (0.03, 0, 0), colour)
+    def line(
+        self, name: str, points: Iterable[Any], colour: Colour, kind: int = Marker.LINE_STRIP
+    ) -> None:
+        marker = self.add(kind, name, (0, 0, 0), (0.03, 0, 0), colour)
         marker.points = [Point(x=float(x), y=float(y)) for x, y in points]
 
 
@@ -50,6 +54,16 @@ def robot_markers(frame: str, radius: float) -> MarkerArray:
     body = sketch.add(Marker.SPHERE, "body", (0, 0, 0), [2 * radius] * 3, BLUE)
     nose = sketch.add(Marker.ARROW, "heading", (0, 0, radius), (1.3 * radius, 0.04, 0.04), INK)
     body.frame_locked = nose.frame_locked = True
+    return sketch.message
+
+
+def zone_markers(frame: str, zones: Zones) -> MarkerArray:
+    """Outlines: red to keep out, orange to go slowly, green for a surface."""
+    sketch = Sketch(Header(frame_id=frame))
+    for zone in zones.zones:
+        colour = RED if zone.keep_out else GREEN if zone.surface else ORANGE
+        edges = zone.area.edges.reshape(-1, 2)[:_MOST_POINTS]
+        sketch.line("zones", edges.tolist(), colour, Marker.LINE_LIST)
     return sketch.message
 
 

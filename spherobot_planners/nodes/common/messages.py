@@ -54,6 +54,15 @@ def goal_of(pose: Any) -> Goal:
     return Goal(pose.position.x, pose.position.y, yaw_of(pose.orientation))
 
 
+def matrix_of(shift: Any, q: Any) -> Floats:
+    """The 4 x 4 form of a position and a quaternion."""
+    matrix = np.eye(4)
+    cross = np.array([[0, -q.z, q.y], [q.z, 0, -q.x], [-q.y, q.x, 0]])
+    matrix[:3, :3] += 2 * (q.w * cross + cross @ cross)
+    matrix[:3, 3] = shift.x, shift.y, shift.z
+    return matrix
+
+
 def pose_message(head: Header, x: float, y: float, yaw: float | None = None) -> PoseStamped:
     message = PoseStamped(header=head)
     message.pose.position.x, message.pose.position.y = float(x), float(y)
@@ -92,6 +101,10 @@ def dense_path_message(head: Header, points: Floats, yaw: float | None, spacing:
         dx, dy = steps[counts > 0][-1] if pieces else (1.0, 0.0)
         yaw = math.atan2(dy, dx)
     return path_message(head, np.vstack([*pieces, points[-1]]), yaw)
+
+
+def frame_of(path: Path) -> str:
+    return path.header.frame_id or path.poses[0].header.frame_id
 
 
 def points_of(path: Path) -> Floats:

@@ -9,7 +9,6 @@ from lifecycle_msgs.msg import State
 from lifecycle_msgs.srv import ChangeState, GetState
 from rclpy.action import ActionClient, ActionServer
 from rclpy.callback_groups import CallbackGroup, ReentrantCallbackGroup
-from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from rclpy.publisher import Publisher
@@ -17,15 +16,22 @@ from rclpy.qos import QoSProfile
 from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
 
-from spherobot_planners.nodes.common.codes import NO_CLOCK
+from spherobot_planners.nodes.common.codes import NO_CLOCK, ClockStands, NotYet
+from spherobot_planners.nodes.common.distribution import (
+    PublisherEventCallbacks,
+    SubscriptionEventCallbacks,
+)
 from spherobot_planners.nodes.common.parameters import Parameters
 from spherobot_planners.nodes.common.ticker import wall_timer
 from spherobot_planners.nodes.common.topics import Inbox
-from spherobot_planners.nodes.settings import NodeSettings
+from spherobot_planners.nodes.common.world import WorldFiles
+from spherobot_planners.nodes.settings import NodeSettings, PatienceSettings
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 _REPEAT_AFTER = 10.0
 _DISCOVERY_PAUSE = 0.015
+_STARTING = 15.0  # seconds in which waiting for a node or a device is no cause for a warning
+_PAUSED = 0.5
 
 
 class StackNode(LifecycleNode):
@@ -35,18 +41,24 @@ class StackNode(LifecycleNode):
     while `active`, and overrides the hooks at the end of this class.
     """
 
+    is_navigation_node = False
+
     def __init__(self, name: str) -> None:
         self._one_thread = ReentrantCallbackGroup()
         super().__init__(name)
         self.active = False
         self.use_sim_time: bool = self.get_parameter("use_sim_time").value
         self.parameters = Parameters(self, self.refusal, self.settings_changed)
+        if self.is_navigation_node:
+            self.parameters.read_nav2_files()
         self.common = self.parameters.fixed(NodeSettings())
         self._clock_inputs = [
             (Inbox(subscription), subscription.callback)
             for subscription in self.subscriptions
             if subscription.msg_type is Clock
         ]
+        self._time, self._time_moved_at = 0.0, monotonic()
+        self._quiet_until = monotonic() + _STARTING
         self._said: dict[str, float] = {}
         self._last_diagnosis: dict[str, tuple[bytes, str]] = {}
         self._diagnostics = self.publisher(DiagnosticArray, "/diagnostics", 10)
@@ -69,7 +81,26 @@ class StackNode(LifecycleNode):
         for inbox, set_clock in self._clock_inputs:
             for message in inbox:
                 set_clock(message)
-        return self.get_clock().now().nanoseconds / 1e9
+        if (time := self.get_clock().now().nanoseconds / 1e9) != self._time:
+            self._time, self._time_moved_at = time, monotonic()
+        return time
+
+    @property
+    def standstill(self) -> float:
+        """Real seconds since `now` last saw the time move."""
+        return monotonic() - self._time_moved_at
+
+    def running_time(self) -> float:
+        """`now` for a goal that is about to begin. Raises NotYet unless the clock runs.
+
+        A clock that stands may be a dead simulator's. The new one's would then end the goal.
+        """
+        now = self.now()
+        if self.use_sim_time and not now:
+            raise NotYet(NO_CLOCK)
+        if self.use_sim_time and self.standstill > _PAUSED:
+            raise ClockStands("simulated time stands still")
+        return now
 
     def publisher(self, kind: type, topic: str, qos: QoSProfile | int = 1) -> Publisher:
         # The default event handlers would each lengthen every wait of the executor.
@@ -143,11 +174,10 @@ class StackNode(LifecycleNode):
         statuses = self.diagnoses() if self.active else [diagnosis(WARN, self.state.label)]
         if self.use_sim_time and not now:
             statuses = [diagnosis(WARN, NO_CLOCK)]
+        unlogged = (OK, WARN) if monotonic() < self._quiet_until else (OK,)
         for status in statuses:
-            # Only what lasts is logged: at the start, every node waits for the others.
-            if self._last_diagnosis.get(status.name) == (status.level, status.message) and (
-                self.active and status.level != OK
-            ):
+            lasts = self._last_diagnosis.get(status.name) == (status.level, status.message)
+            if lasts and self.active and status.level not in unlogged:
                 self.warn(status.message)
             self._last_diagnosis[status.name] = (status.level, status.message)
             status.name = f"{self.get_fully_qualified_name()[1:]}: {status.name}"
@@ -171,6 +201,17 @@ class StackNode(LifecycleNode):
 
     def settings_changed(self) -> None:
         """The `value` of a live group of parameters has changed."""
+
+
+class NavigationNode(StackNode):
+    """Planner, controller, navigator or localiser."""
+
+    is_navigation_node = True
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.patience = self.parameters.fixed(PatienceSettings())
+        self.files = WorldFiles(self.parameters)
 
 
 def diagnosis(level: bytes, message: str, name: str = "state", **values: object) -> Any:

@@ -35,18 +35,11 @@ class Ticker:
         self.frequency = frequency
         self._now, self._tick = now, tick
         self._speed = 1.0
-        self._mark = self._last = self._moved = (0.0, monotonic())
+        self._mark = self._last = (0.0, monotonic())
         self._timer = wall_timer(node, 1 / frequency, self._fire)
-
-    @property
-    def standstill(self) -> float:
-        """Real seconds since the clock last moved."""
-        return monotonic() - self._moved[1]
 
     def _fire(self) -> None:
         moment = now, wall = self._now(), monotonic()
-        if now != self._moved[0]:
-            self._moved = moment
         if wall - self._mark[1] > _STANDSTILL:
             speed = (now - self._mark[0]) / (wall - self._mark[1])
             self._mark = moment

@@ -26,7 +26,7 @@ class Inbox:
     """Takes a subscription away from the executor, whose waking costs more than most messages."""
 
     def __init__(self, subscription: Subscription) -> None:
-        self._subscription = subscription
+        self.subscription = subscription
         self._depth = subscription.qos_profile.depth
         # With Fast DDS, waiting for its events would spin for as long as a message lies unread.
         for entity in (subscription, *subscription.event_handlers):
@@ -34,11 +34,11 @@ class Inbox:
 
     @property
     def topic(self) -> str:
-        return self._subscription.topic_name
+        return self.subscription.topic_name
 
     def __iter__(self) -> Iterator[Any]:
         """The messages that have come since the last look, oldest first."""
-        subscription = self._subscription
+        subscription = self.subscription
         for _ in range(self._depth):
             with subscription.handle:
                 taken = subscription.handle.take_message(subscription.msg_type, False)

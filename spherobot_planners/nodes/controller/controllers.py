@@ -17,15 +17,16 @@ class ControllerParameters:
         common = ControllerSettings(localization_timeout=localization_timeout)
         self._common = node.parameters.live(common, skip=NOT_CONTROLLER_PARAMETERS)
         self._own = node.parameters.plugins(CONTROLLERS, ControllerSettings)
-        self._ids = [NAV2_ID, *self._own]
+        self._aliases = node.parameters.plugin_ids("controller_plugins", NAV2_ID, self._own)
         self._choice = node.parameters.live(ControllerChoice(), check=self._check)
-        node.parameters.names("controller_plugins", self._ids, "The ids that it takes.")
 
     def settings(self, controller_id: str = "") -> ControllerSettings:
         default = self._choice.value.default_controller
-        name = default if controller_id in ("", NAV2_ID) else controller_id
+        name = default if controller_id in self._aliases else controller_id
         if name not in self._own:
-            raise UnknownController(unknown_name("controller", controller_id, self._ids))
+            raise UnknownController(
+                unknown_name("controller", controller_id, [NAV2_ID, *self._own])
+            )
         return replace(self._own[name].value, **self._common.value.values() | {"id": name})
 
     def _check(self, choice: ControllerChoice) -> None:

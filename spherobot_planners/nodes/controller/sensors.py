@@ -9,11 +9,12 @@ from sensor_msgs.msg import LaserScan, Range
 from spherobot_planners.control.loop import ControlLoop
 from spherobot_planners.control.state import MOST_AHEAD, OTHER_CLOCK, STOP, RobotState, Velocity
 from spherobot_planners.errors import SpherobotError, StaleInput
+from spherobot_planners.nodes.common.channels import SatelliteStateReceiver
 from spherobot_planners.nodes.common.codes import NoTransform
 from spherobot_planners.nodes.common.frames import Frames, clock_trouble
 from spherobot_planners.nodes.common.map_feed import MapFeed
 from spherobot_planners.nodes.common.messages import seconds
-from spherobot_planners.nodes.common.node import StackNode
+from spherobot_planners.nodes.common.node import NavigationNode
 from spherobot_planners.nodes.common.topics import best_effort
 from spherobot_planners.nodes.settings import RANGE_TOPICS
 from spherobot_planners.perception.scan import Scan
@@ -23,14 +24,17 @@ from spherobot_planners.world.pose import Pose
 
 _SAME_MOMENT = 0.005
 _WAIT_FOR_TF = 0.09
+_SAME_ROLL = 1e-3
 
 
 class SensorInputs:
     """Paths and obstacles are in `frame`: the map's, or odometry's until a localiser is heard."""
 
-    def __init__(self, node: StackNode, localization_timeout: float) -> None:
+    def __init__(self, node: NavigationNode) -> None:
         self._common = node.common
-        self.frames = Frames(node, localization_timeout)
+        self.frames = Frames(node, node.patience.localization_timeout)
+        self.satellites = SatelliteStateReceiver(node)
+        self._terrain, self._has_fixes = node.files.terrain, False
         self.frame = node.common.odom_frame
         self.state: RobotState | None = None
         self._map = MapFeed(node)
@@ -40,11 +44,13 @@ class SensorInputs:
         self._rangers = [node.inbox(Range, topic, best_effort(8)) for topic in topics]
         self._readings: list[tuple[float, str, Any]] = []
         self._now = self._max_age = 0.0
+        self._scan_frame, self._tilts = "", False
+        self._first_roll: float | None = None
         self._forget()
 
-    def feed(self, controller: ControlLoop, robot: RobotProfile, max_age: float) -> None:
+    def feed(self, loop: ControlLoop, robot: RobotProfile, max_age: float) -> None:
         """Give all further readings to this controller."""
-        self._controller, self._robot, self._max_age = controller, robot, max_age
+        self._loop, self._robot, self._max_age = loop, robot, max_age
         self._give_map()
 
     def update(self, now: float, new_task: bool = False) -> None:
@@ -53,7 +59,7 @@ class SensorInputs:
             self._forget()
         self._now = now
         self.frames.update(now)
-        if new_task or not self._controller.status.active:
+        if new_task or not self._loop.status.active:
             self._choose_frame()
         odometry = self._odometry.newest()
         if odometry is not None and self._on_our_clock("odometry", odometry):
@@ -68,10 +74,15 @@ class SensorInputs:
             self.state, self._lost, self._readings = None, str(error), []
             return
         self.state = RobotState(
-            pose, self._velocity, now, min(time, self._stamps["odometry"]), frame
+            pose,
+            self._velocity,
+            now,
+            min(time, self._stamps["odometry"]),
+            frame,
+            self._roll(smooth),
         )
         if self.state.is_finite():
-            self._controller.perception.locate(frame, pose)
+            self._loop.perception.locate(frame, pose)
         self._readings += [(now, "scan", scan) for scan in self._scans]
         self._readings += [(now, inbox.topic, echo) for inbox in self._rangers for echo in inbox]
         self._readings = [item for item in self._readings if not self._observe(time, *item)]
@@ -81,13 +92,14 @@ class SensorInputs:
         return self._map.grid
 
     def update_map(self) -> None:
-        if self._map.update():
+        had_fixes, self._has_fixes = self._has_fixes, self.satellites.state() is not None
+        if self._map.update() or had_fixes != self._has_fixes:
             self._give_map()
 
     def trouble(self) -> str:
         """What is being waited for; empty when every input is fresh."""
         if self.state is None:
-            return self._lost
+            return self.satellites.trouble()[0] or self._lost
         for name, inbox in (("odometry", self._odometry), ("scan", self._scans)):
             if self._now - self._stamps[name] > self._max_age:
                 return self._refused.get(name) or f"waiting for {name} on {inbox.topic}"
@@ -107,6 +119,20 @@ class SensorInputs:
         odom, base = self._common.odom_frame, self._common.robot_base_frame
         return odom if self.frames.joins(odom, base) else self.frame
 
+    def _roll(self, frame: str) -> float | None:
+        """A pendulum sphere's, from the lidar's axis. None unless tf has shown that to move."""
+        if not (self._robot.turning_radius and self._scan_frame):
+            return None
+        try:
+            _, sideways, up = self.frames.mount(self._scan_frame, frame, 0.0)[:3, 2].tolist()
+        except NoTransform:
+            return None
+        roll = -math.asin(min(max(sideways * math.copysign(1.0, up), -1.0), 1.0))
+        if self._first_roll is None:
+            self._first_roll = roll
+        self._tilts = self._tilts or abs(roll - self._first_roll) > _SAME_ROLL
+        return roll if self._tilts else None
+
     def _forget(self) -> None:
         self._velocity = STOP
         self._stamps = {"odometry": -math.inf, "scan": -math.inf}
@@ -118,13 +144,15 @@ class SensorInputs:
         wanted, own = self._common.global_frame, (self.frame, self._common.robot_base_frame)
         if self.frame != wanted and any(self.frames.joins(wanted, frame) for frame in own):
             self.frame = wanted
-            self._controller.perception.forget()
+            self._loop.perception.forget()
             self._give_map()
 
     def _give_map(self) -> None:
         located = self.frame == self._common.global_frame
         grid = self._map.grid if located else None
-        self._controller.perception.set_map(grid)
+        self._loop.perception.set_map(grid, self._terrain if located else None)
+        if self._has_fixes:  # they are too far off to match scans with a map
+            self._loop.perception.localization.set_walls(None)
         if grid:
             _ = grid.clearance  # worked out now, and not just before the next command is due
 
@@ -147,8 +175,9 @@ class SensorInputs:
         except NoTransform as error:
             self._refused[sensor] = f"the {sensor} cannot be placed: {error}"
             return True
-        perception = self._controller.perception
+        perception = self._loop.perception
         if isinstance(reading, LaserScan):
+            self._scan_frame = reading.header.frame_id
             perception.observe(_laser_scan(time, pose, self._velocity, reading, self._robot, mount))
             self._stamps["scan"] = perception.scan.time if perception.scan else -math.inf
         else:

@@ -4,75 +4,27 @@ import json
 import math
 import uuid
 from collections.abc import Callable, Sequence
-from time import monotonic
 from typing import Any, Generic, TypeVar
 
 import numpy as np
-from action_msgs.msg import GoalStatus
 from nav2_msgs.action import BackUp, FollowPath, Spin
 from nav2_msgs.srv import ClearEntireCostmap
-from rclpy.action import ActionClient
 from std_msgs.msg import String
-from unique_identifier_msgs.msg import UUID
 
 from spherobot_planners.arrays import Floats, Point
 from spherobot_planners.control.state import DriveStatus
-from spherobot_planners.errors import Cancelled, SpherobotError, StaleInput
+from spherobot_planners.errors import SpherobotError, StaleInput
 from spherobot_planners.mission.ports import Ordering, Route
-from spherobot_planners.nodes.common import messages
-from spherobot_planners.nodes.common import planner_requests as channel
-from spherobot_planners.nodes.common.codes import NotYet, PlannerSilent, error_of
-from spherobot_planners.nodes.common.heartbeat import Heartbeat, Listener
+from spherobot_planners.nodes.common import channels, messages
+from spherobot_planners.nodes.common.action_job import ActionJob, ActionLink
+from spherobot_planners.nodes.common.codes import NotYet, PlannerSilent
+from spherobot_planners.nodes.common.distribution import HAS_ERROR_CODES
+from spherobot_planners.nodes.common.heartbeat import WATCHED, Heartbeat, HeartbeatListener
 from spherobot_planners.nodes.common.node import StackNode
 from spherobot_planners.tour.budget import Allowance, BudgetRequest
 
 T = TypeVar("T")
 _BACKUP_SPEED = 0.15
-
-
-class ActionJob(Generic[T]):
-    """A goal at another node, as a mission's `Job`. `read` makes the answer of its result."""
-
-    def __init__(
-        self, client: ActionClient, action: Any, goal: Any, read: Callable[[Any], T], peer: "Peer"
-    ) -> None:
-        self.id = uuid.uuid4().bytes
-        self._action, self._read, self._peer = action, read, peer
-        self._handle: Any = None
-        self._outcome: Any = None
-        self._cancelled, self._sent = False, monotonic()
-        sent = client.send_goal_async(goal, goal_uuid=UUID(uuid=list(self.id)))
-        sent.add_done_callback(self._acknowledged)
-
-    def done(self) -> bool:
-        if self._handle is None:
-            return monotonic() - self._sent > 2 * self._peer.timeout
-        return not self._handle.accepted or (self._outcome is not None and self._outcome.done())
-
-    def result(self) -> T:
-        name = self._peer.name
-        if self._outcome is None:
-            raise self._peer.failure(f"{name} {'is not active' if self._handle else 'is silent'}")
-        answer = self._outcome.result()
-        if answer.status == GoalStatus.STATUS_SUCCEEDED:
-            return self._read(answer.result)
-        if not answer.result.error_code:
-            raise Cancelled(f"another client has taken over {name}")
-        raise error_of(answer.result.error_code, answer.result.error_msg, self._action)
-
-    def cancel(self) -> None:
-        """A goal that has not been acknowledged yet is cancelled as soon as it is."""
-        if self._outcome is not None and not (self._cancelled or self._outcome.done()):
-            self._handle.cancel_goal_async()
-        self._cancelled = True
-
-    def _acknowledged(self, sent: Any) -> None:
-        self._handle = sent.result()
-        if self._handle.accepted:
-            self._outcome = self._handle.get_result_async()
-            self._outcome.add_done_callback(lambda _: self._peer.on_answer())
-            if self._cancelled:
-                self._handle.cancel_goal_async()
 
 
 class RequestJob(Generic[T]):
@@ -87,19 +39,19 @@ class RequestJob(Generic[T]):
 
     def result(self) -> T:
         if "error" in self.reply:
-            raise channel.read_error(self.reply["error"])
+            raise channels.read_error(self.reply["error"])
         return self._read(self.reply["result"])
 
 
-class Peer:
-    """Another navigation node. `on_answer` is called when it has ended a goal."""
+class RemoteServer:
+    """Another navigation node. `on_answer` is called when it has ended a request."""
 
     name: str
     failure: type[StaleInput]
 
     def __init__(self, node: StackNode, timeout: float, on_answer: Callable[[], None]) -> None:
-        self._node, self.timeout, self.on_answer = node, timeout, on_answer
-        self._listener = Listener(node, self.name, timeout)
+        self._node, self._on_answer = node, on_answer
+        self._listener = HeartbeatListener(node, self.name, timeout)
         self._readiness: list[Callable[[], bool]] = []
         self._ids_heard = 1
 
@@ -118,21 +70,8 @@ class Peer:
         self._ids_heard = self._listener.ids_heard
         return self.failure(f"{self.name} was restarted, or runs twice")
 
-    def _action(self, action: Any, name: str) -> Callable[[Any, Callable[[Any], Any]], Any]:
-        client = ActionClient(self._node, action, name)
-        self._readiness.append(client.server_is_ready)
-        return lambda goal, read: ActionJob(client, action, goal, read, self)
 
-    def _service(self, service: Any, name: str) -> Any:
-        client = self._node.create_client(service, name)
-        self._readiness.append(client.service_is_ready)
-        return client
-
-    def _header(self) -> Any:
-        return messages.header(self._node.common.global_frame, self._node.now())
-
-
-class RemotePlanning(Peer):
+class RemotePlanning(RemoteServer):
     name, failure = "planner_server", PlannerSilent
 
     def __init__(
@@ -141,15 +80,15 @@ class RemotePlanning(Peer):
         super().__init__(node, timeout, on_answer)
         self._on_terrain = on_terrain
         self._jobs: dict[str, RequestJob[Any]] = {}
-        self._requests = node.publisher(String, channel.REQUESTS, channel.REQUEST_QOS)
-        node.subscribe(String, channel.REPLIES, self._on_reply, channel.REPLY_QOS)
+        self._requests = node.publisher(String, channels.REQUESTS, channels.REQUEST_QOS)
+        node.subscribe(String, channels.REPLIES, self._on_reply, channels.REPLY_QOS)
         self._readiness.append(lambda: self._requests.get_subscription_count() > 0)
 
     def order(
         self, start: Point, goals: Sequence[Point], closed: bool, keep_last: bool, seed: int
     ) -> RequestJob[Ordering]:
         def read(result: Any) -> Ordering:
-            return Ordering(result["order"], channel.read_missed(result["missed"]))
+            return Ordering(result["order"], channels.read_missed(result["missed"]))
 
         options = {"closed": closed, "keep_last": keep_last, "seed": seed}
         return self._ask("order", read, start=start, goals=goals, **options)
@@ -165,7 +104,7 @@ class RemotePlanning(Peer):
 
     def fit(self, request: BudgetRequest, available: float, drain: float) -> RequestJob[Allowance]:
         def read(result: Any) -> Allowance:
-            missed = channel.read_missed(result["missed"])
+            missed = channels.read_missed(result["missed"])
             return Allowance(result["asked"], dict(result["legs"]), result["way_home"], missed)
 
         budget = {"available": available if available < math.inf else None, "drain": drain}
@@ -189,22 +128,34 @@ class RemotePlanning(Peer):
         reply = json.loads(message.data)
         if job := self._jobs.pop(reply["id"], None):
             job.reply = reply
-            self.on_answer()
+            self._on_answer()
 
 
-class RemoteDriving(Peer):
+class ControllerLink(ActionLink):
+    """On Humble, the cause of a failure comes on a private channel."""
+
+    failures: channels.FailureReceiver | None = None
+
+    def failure(self, goal_id: bytes, result: Any) -> SpherobotError | None:
+        return self.failures.failure(goal_id) if self.failures else super().failure(goal_id, result)
+
+
+class RemoteDriving(RemoteServer):
     name, failure = "controller_server", NotYet
 
     def __init__(self, node: StackNode, timeout: float, on_answer: Callable[[], None]) -> None:
         super().__init__(node, timeout, on_answer)
-        self._follow = self._action(FollowPath, "follow_path")
-        self._back_up = self._action(BackUp, "backup")
-        self._spin = self._action(Spin, "spin")
-        self._clear = self._service(
-            ClearEntireCostmap, "local_costmap/clear_entirely_local_costmap"
-        )
+        failures = None if HAS_ERROR_CODES else channels.FailureReceiver(node)
+        self._links: dict[Any, ControllerLink] = {}
+        for action, name in ((FollowPath, "follow_path"), (BackUp, "backup"), (Spin, "spin")):
+            self._links[action] = link = ControllerLink(node, action, name, self.name, 2 * timeout)
+            link.failures = failures
+            self._readiness.append(link.server_is_ready)
+        name = "local_costmap/clear_entirely_local_costmap"
+        self._clear = node.create_client(ClearEntireCostmap, name)
+        self._readiness.append(self._clear.service_is_ready)
         self._heartbeat = Heartbeat(node, "bt_navigator")
-        self._job: ActionJob[None] | None = None
+        self._job: ActionJob | None = None
 
     @property
     def status(self) -> DriveStatus:
@@ -220,18 +171,20 @@ class RemoteDriving(Peer):
         """Call this regularly, or the controller takes the navigator for dead and stops."""
         if self._job:
             self._heartbeat.beat(self._job.id)
+        else:
+            self._heartbeat.beat()
 
     def follow(self, points: Floats, yaw: float | None) -> None:
-        path = messages.path_message(self._header(), points, yaw)
-        self._give(self._follow(FollowPath.Goal(path=path), lambda _: None))
+        head = messages.header(self._node.common.global_frame, self._node.now())
+        self._give(FollowPath, FollowPath.Goal(path=messages.path_message(head, points, yaw)))
 
     def back_up(self, distance: float) -> None:
         goal = BackUp.Goal(speed=_BACKUP_SPEED)
         goal.target.x = float(distance)
-        self._give(self._back_up(goal, lambda _: None))
+        self._give(BackUp, goal)
 
     def turn(self, angle: float) -> None:
-        self._give(self._spin(Spin.Goal(target_yaw=float(angle)), lambda _: None))
+        self._give(Spin, Spin.Goal(target_yaw=float(angle)))
 
     def stop(self) -> None:
         if self._job:
@@ -241,6 +194,6 @@ class RemoteDriving(Peer):
     def forget_obstacles(self) -> None:
         self._clear.call_async(ClearEntireCostmap.Request())
 
-    def _give(self, job: ActionJob[None]) -> None:
-        self._job = job
+    def _give(self, action: Any, goal: Any) -> None:
+        self._job = ActionJob(self._links[action], goal, WATCHED, self._on_answer)
         self.watch()

@@ -11,24 +11,27 @@ from rclpy.action import ActionClient
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
-from spherobot_planners.errors import Cancelled, SpherobotError, StaleInput
+from spherobot_planners.errors import Cancelled, InputError, SpherobotError, StaleInput
 from spherobot_planners.mission.assembly import NavigationConfig
 from spherobot_planners.mission.recoveries.registry import check_recoveries
 from spherobot_planners.mission.report import MissionRequest
 from spherobot_planners.mission.settings import MissionSettings
-from spherobot_planners.nodes.common import markers, messages
+from spherobot_planners.nodes.common import distribution, markers, messages
 from spherobot_planners.nodes.common.actions import ActionGoal, SingleGoalServer
-from spherobot_planners.nodes.common.codes import NO_CLOCK, NoGoals, NoTransform, NotYet
+from spherobot_planners.nodes.common.channels import SatelliteStateReceiver
+from spherobot_planners.nodes.common.codes import NoGoals, NoTransform
+from spherobot_planners.nodes.common.distribution import FollowGPSWaypoints
 from spherobot_planners.nodes.common.frames import Frames
-from spherobot_planners.nodes.common.node import OK, WARN, StackNode, diagnosis
-from spherobot_planners.nodes.common.terrain import declared_terrain
+from spherobot_planners.nodes.common.node import OK, WARN, NavigationNode, diagnosis
 from spherobot_planners.nodes.common.ticker import Ticker
 from spherobot_planners.nodes.common.topics import latched
+from spherobot_planners.nodes.common.world import NO_DATUM
 from spherobot_planners.nodes.navigator.battery import BatteryFeed
 from spherobot_planners.nodes.navigator.clients import RemoteDriving, RemotePlanning
 from spherobot_planners.nodes.navigator.lifecycle_manager import LifecycleManager
 from spherobot_planners.nodes.navigator.navigation_actions import NavigateAction, WaypointsAction
-from spherobot_planners.nodes.settings import NavigatorSettings, PatienceSettings
+from spherobot_planners.nodes.settings import NavigatorSettings
+from spherobot_planners.world.earth import place_on
 from spherobot_planners.world.pose import Goal, Pose
 
 _FREQUENCY = 10.0
@@ -38,24 +41,26 @@ _ACTIONS = (
     (NavigateThroughPoses, "navigate_through_poses", NavigateAction, MissionRequest((), "through")),
     (FollowWaypoints, "follow_waypoints", WaypointsAction, MissionRequest((), "given")),
     (FollowWaypoints, "visit_goals", WaypointsAction, MissionRequest((), "best")),
+    (FollowGPSWaypoints, "follow_gps_waypoints", WaypointsAction, MissionRequest((), "given")),
 )
 
 
-class NavigatorServer(StackNode):
+class NavigatorServer(NavigationNode):
     def __init__(self) -> None:
         super().__init__("bt_navigator")
         self._frame = self.common.global_frame
-        self._patience = patience = self.parameters.fixed(PatienceSettings())
+        patience = self.patience
         self._own = self.parameters.fixed(NavigatorSettings())
         self._robot = self.parameters.robot()
         self._settings = self.parameters.live(MissionSettings(), check=check_recoveries)
-        self._terrain = declared_terrain(self)
+        self._terrain = self.files.terrain
         self._frames = Frames(self, patience.localization_timeout)
         self._planning = RemotePlanning(
             self, patience.heartbeat_timeout, self._step, bool(self._terrain)
         )
         self._driving = RemoteDriving(self, patience.heartbeat_timeout, self._step)
         self._battery = BatteryFeed(self)
+        self._satellites = SatelliteStateReceiver(self)
         self._running: NavigateAction | None = None
         self._pose: Pose | None = None
         self._lost = NoTransform("waiting for tf")
@@ -66,7 +71,8 @@ class NavigatorServer(StackNode):
 
         self._server = SingleGoalServer(self, patience.startup_patience, self._halt)
         for action, name, kind, template in _ACTIONS:
-            self._server.serve(action, name, partial(self._start, kind, template))
+            if action:
+                self._server.serve(action, name, partial(self._start, kind, template))
         # A clicked goal goes through the action, so that any client can watch or cancel it.
         self._self_client = ActionClient(self, NavigateToPose, "navigate_to_pose")
         self.subscribe(PoseStamped, "goal_pose", self._on_goal_pose, 5)
@@ -108,29 +114,46 @@ class NavigatorServer(StackNode):
     def _locate(self, now: float) -> None:
         self._frames.update(now)
         try:
-            self._pose, _ = self._frames.robot(self._frame, self._patience.localization_timeout)
+            self._pose, _ = self._frames.robot(self._frame, self.patience.localization_timeout)
         except NoTransform as error:
-            self._pose, self._lost = None, error
+            self._pose, self._lost = None, NoTransform(self._satellites.trouble()[0] or str(error))
 
     def _start(
-        self, kind: type[NavigateAction], template: MissionRequest, order: ActionGoal
+        self, kind: type[NavigateAction], template: MissionRequest, goal: ActionGoal
     ) -> None:
-        now, goal = self.now(), order.request
-        self._locate(now)
-        poses = [goal.pose] if order.action is NavigateToPose else goal.poses
-        if not poses:
+        if not (poses := self._poses_of(goal)):
             raise NoGoals("no poses were given")
-        if self.use_sim_time and not now:
-            raise NotYet(NO_CLOCK)
-        goals = [self._frames.goal(self._frame, pose) for pose in poses]
+        now = self.running_time()
+        self._locate(now)
+        targets = [self._frames.goal(self._frame, pose) for pose in poses]
         if trouble := self._trouble(thorough=True) or (None if self._pose else self._lost):
             raise trouble
         self._restart()  # one that came before this goal does it no harm
-        if getattr(goal, "behavior_tree", ""):
-            self.warn("behavior_tree is ignored: Spherobot runs no behaviour trees")
-        request = replace(template, goals=goals, seed=self._own.seed)
-        self._running, self._events_told = kind(order, self._mission, request, now), 0
+        if getattr(goal.request, "behavior_tree", ""):
+            self.warn("behavior_tree is ignored; launch with navigator:=nav2 for behaviour trees")
+        request = replace(template, goals=targets, seed=self._own.seed)
+        self._running, self._events_told = kind(goal, poses, self._mission, request, now), 0
         self._advance(self._running, now)
+
+    def _poses_of(self, goal: ActionGoal) -> list[PoseStamped]:
+        if goal.action is NavigateToPose:
+            return [goal.request.pose]
+        if goal.action is FollowGPSWaypoints:
+            return [self._on_map(*entry) for entry in enumerate(goal.request.gps_poses)]
+        return distribution.poses_in(goal.request.poses)
+
+    def _on_map(self, index: int, geo_pose: Any) -> PoseStamped:
+        """Its heading counts from east, as in Nav2."""
+        world, place = self.files.placed, geo_pose.position
+        if world is None or world.georeference is None:
+            raise InputError(NO_DATUM)
+        try:
+            x, y = place_on(world, place.latitude, place.longitude)
+        except InputError as error:
+            raise InputError(f"waypoint {index}: {error}") from None
+        yaw = messages.yaw_of(geo_pose.orientation)
+        yaw = None if yaw is None else yaw + world.georeference.east_yaw(x, y)
+        return messages.pose_message(messages.header(self._frame, 0.0), x, y, yaw)
 
     def _halt(self) -> None:
         self._mission.cancel(self.now())
@@ -152,10 +175,10 @@ class NavigatorServer(StackNode):
             if trouble:
                 self._mission.abort(now, trouble)
             self._advance(running, now)
-            self._driving.watch()
+        self._driving.watch()
 
     def _advance(self, running: NavigateAction, now: float) -> None:
-        self._mission.step(now, self._pose)
+        self._mission.step(now, self._pose, *self._satellites.trouble())
         report = running.report
         if self._pose is None and type(report.error) is StaleInput:
             report.error = NoTransform(f"{report.error}: {self._lost}")
@@ -170,14 +193,14 @@ class NavigatorServer(StackNode):
             self._draw(list(report.request.goals), report)
         if not self._mission.active:
             running.conclude(now)
-            self._running, self._events_told = None if running.goal_handle.done else running, 0
+            self._running, self._events_told = None if running.goal.done else running, 0
             return
         has_set_out = report.route is not None or report.recoveries
         if self._pose and has_set_out and abs(now - self._fed_back) > _FEEDBACK_PERIOD:
             self._fed_back = now
             pose = messages.pose_message(messages.header(self._frame, now), *self._pose)
             if fields := running.feedback(now, pose, self._robot.value.max_speed):
-                running.goal_handle.feedback(**fields)
+                running.goal.feedback(**fields)
 
     def _draw(self, goals: list[Goal], report: Any = None) -> None:
         if all(math.isfinite(goal.x + goal.y) for goal in goals):
@@ -200,9 +223,9 @@ class NavigatorServer(StackNode):
             head = messages.header(self._frame, 0.0)
             poses = [messages.pose_message(head, *goal.point) for goal in self._clicked]
             self._clicked = []
-            order = ActionGoal(self, FollowWaypoints, FollowWaypoints.Goal(poses=[*poses, pose]))
+            goal = ActionGoal(self, FollowWaypoints, FollowWaypoints.Goal(poses=[*poses, pose]))
             self._server.take(
-                order,
+                goal,
                 partial(self._start, WaypointsAction, MissionRequest((), "best", keep_last=True)),
             )
         else:

@@ -1,4 +1,4 @@
-"""Answers the navigator's requests, which come on the channel of `planner_requests`."""
+"""Answers the navigator's requests, which come on one of the private `channels`."""
 
 import json
 import math
@@ -13,8 +13,7 @@ from std_msgs.msg import String
 from spherobot_planners.arrays import CancelCheck, Floats
 from spherobot_planners.errors import InputError, PlanningTimeout, SpherobotError
 from spherobot_planners.mission.router import Router
-from spherobot_planners.nodes.common import messages
-from spherobot_planners.nodes.common import planner_requests as channel
+from spherobot_planners.nodes.common import channels, messages
 from spherobot_planners.nodes.common.codes import NotYet
 from spherobot_planners.nodes.common.node import StackNode
 from spherobot_planners.nodes.common.ticker import call_later
@@ -37,12 +36,12 @@ class RequestServer:
             "fit": _fit,
         }
         self._open: set[str] = set()
-        self._replies = node.publisher(String, channel.REPLIES, channel.REPLY_QOS)
-        node.subscribe(String, channel.REQUESTS, self._on_request, channel.REQUEST_QOS)
+        self._replies = node.publisher(String, channels.REPLIES, channels.REPLY_QOS)
+        node.subscribe(String, channels.REQUESTS, self._on_request, channels.REQUEST_QOS)
 
     def abort(self, error: SpherobotError) -> None:
         for request_id in list(self._open):
-            self._reply(request_id, error=channel.write_error(error))
+            self._reply(request_id, error=channels.write_error(error))
 
     def _on_request(self, message: String) -> None:
         try:
@@ -53,7 +52,7 @@ class RequestServer:
                 return
             solve = self._solvers[kind]
         except (ValueError, KeyError, TypeError, AttributeError):
-            self._node.warn(f"a request on {channel.REQUESTS} cannot be read, and is ignored")
+            self._node.warn(f"a request on {channels.REQUESTS} cannot be read, and is ignored")
             return
         self._open.add(request_id)
         work = partial(solve, cancel=lambda: request_id not in self._open, **arguments)
@@ -66,13 +65,13 @@ class RequestServer:
             if request_id in self._open and monotonic() - began < self._patience:
                 call_later(self._node, 0.05, partial(self._try, request_id, work, began))
             else:
-                self._reply(request_id, error=channel.write_error(PlanningTimeout(str(error))))
+                self._reply(request_id, error=channels.write_error(PlanningTimeout(str(error))))
 
     def _answer(self, request_id: str, job: Any) -> None:
         try:
             self._reply(request_id, result=job.result())
         except SpherobotError as error:
-            self._reply(request_id, error=channel.write_error(error))
+            self._reply(request_id, error=channels.write_error(error))
 
     def _reply(self, request_id: str, **fields: Any) -> None:
         if request_id in self._open:
@@ -88,7 +87,7 @@ class RequestServer:
 def _order(router: Router, cancel: CancelCheck, start: Any, goals: Any, **options: Any) -> Any:
     places = [(x, y) for x, y in goals]
     order, missed = router.order(tuple(start), places, cancel=cancel, **options)
-    return {"order": list(map(int, order)), "missed": channel.write_missed(missed)}
+    return {"order": list(map(int, order)), "missed": channels.write_missed(missed)}
 
 
 def _is_clear(router: Router, cancel: CancelCheck, points: Any) -> bool:
@@ -103,5 +102,5 @@ def _fit(
     available = math.inf if available is None else available
     asked, legs, way_home, left_out = router.fit(BudgetRequest(**request), available, drain, cancel)
     pairs = [(int(goal), joules) for goal, joules in legs.items()]
-    missed = channel.write_missed(left_out)
+    missed = channels.write_missed(left_out)
     return {"asked": asked, "legs": pairs, "way_home": way_home, "missed": missed}

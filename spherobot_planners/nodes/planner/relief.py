@@ -1,34 +1,18 @@
-"""The planner server's terrain: loaded from its parameter, and published as a map and a relief."""
+"""The terrain as a picture for RViz."""
 
 import array
-import dataclasses
 from typing import Any
 
 import numpy as np
 from sensor_msgs.msg import PointCloud2, PointField
 
-from spherobot_planners.formats.ros_map import load_map
-from spherobot_planners.formats.terrain import load_terrain
 from spherobot_planners.nodes.common.node import StackNode
 from spherobot_planners.nodes.common.topics import latched
-from spherobot_planners.nodes.settings import TerrainSource
-from spherobot_planners.world.grid import MapSettings
 from spherobot_planners.world.relief import relief
 from spherobot_planners.world.terrain import Terrain
 
 _SAMPLES = 600
 _POINT = np.dtype({"names": ["x", "y", "z", "rgb"], "formats": ["<f4"] * 3 + ["<u4"]})
-
-
-def declared_terrain(
-    node: StackNode, map_file: str = "", settings: MapSettings | None = None
-) -> Terrain | None:
-    """The terrain that the node's parameter names, with `map_file` laid over it."""
-    file = node.parameters.fixed(TerrainSource()).terrain
-    if not file:
-        return None
-    options = dataclasses.asdict(settings or MapSettings())
-    return load_terrain(file, obstacles=load_map(map_file, **options) if map_file else None)
 
 
 class ReliefDisplay:
