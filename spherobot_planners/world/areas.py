@@ -27,7 +27,8 @@ class Area:
 
     @classmethod
     def union(cls, areas: Iterable["Area"]) -> "Area":
-        return cls(shapely.union_all([area.shape for area in areas]))
+        parts = list(areas)
+        return parts[0] if len(parts) == 1 else cls(shapely.union_all([a.shape for a in parts]))
 
     @classmethod
     def everywhere(cls) -> "Area":

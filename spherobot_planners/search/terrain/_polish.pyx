@@ -215,7 +215,9 @@ cdef class RoutePolish:
 
     cdef void _offer_places(self, int i, double share, bint sideways, Spot* places) noexcept nogil:
         cdef Spot at = self.corners[i].at, east = self.ground.east, before, after, way
-        places[0] = places[1] = places[2] = at
+        cdef int k
+        for k in range(3):
+            places[k] = at
         if i == 0 or i == self.count - 1:
             return
         before, after = self.corners[i - 1].at, self.corners[i + 1].at

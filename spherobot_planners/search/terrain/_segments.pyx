@@ -10,7 +10,7 @@ from spherobot_planners.world._bits cimport Spot, between, bits_of, distance, is
 cdef double GAUSS = 0.5773502691896258  # where two samples best sum up an interval from -1 to 1
 cdef double BUMP = 0.03  # cells of height by which a stretch may be too steep, and still be taken
 cdef double TIGHT_PRICE = 2  # a metre within the safety margin costs this many level metres more
-cdef double SHORE_FACTOR = 2
+cdef double SHORE_FACTOR = 2  # so that a route crosses a shore, but does not brush it
 
 
 cdef class SegmentCosts:
@@ -54,8 +54,8 @@ cdef class SegmentCosts:
         rates.lowest, rates.highest = self.limits[model, 0], self.limits[model, 1]
         rates.coasting = self.limits[model, 2]
         rates.per_sine = (self.tables.shape[1] - 2) / (rates.highest - rates.lowest)
-        rates.idle = self.idle / min(self.speeds[mode], self.speed_limits[code >> 9])
-        rates.factor = SHORE_FACTOR if code & 256 else 1
+        rates.idle = self.idle / min(self.speeds[mode], self.speed_limits[code >> 17])
+        rates.factor = SHORE_FACTOR if code & (256 | 512 << mode) else 1
         return self.allowed[code & 255, mode]
 
     cdef void costs(

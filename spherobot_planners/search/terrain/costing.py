@@ -32,8 +32,9 @@ from spherobot_planners.world.zones import FLOOR, NO_ZONES, Zones
 if TYPE_CHECKING:
     from spherobot_planners.world.areas import Area
 
-# A point's code holds the number of its surface, whether it is on a shore, and its speed limit's.
-SURFACE_BITS, SHORE_BIT, SPEED_SHIFT = 255, 256, 9
+# A point's code holds the number of its surface, a bit for being on a border, a bit for each mode
+# whose shore it is on, and the number of its speed limit.
+SURFACE_BITS, BORDER_BIT, SHORE_BIT, SPEED_SHIFT = 255, 256, 512, 17
 RELUCTANCE = 1e-6
 """Joules by which even a free change of mode must pay."""
 _STOPPING_ERROR, _SLIVER = 0.25, 1e-4  # metres
@@ -144,17 +145,20 @@ class RouteCosting:
         within = (limits[..., 0] <= path.slopes[:, None]) & (path.slopes[:, None] <= limits[..., 1])
         return bool((within & self.allowed[surfaces]).any(axis=1).all())
 
-    def shores(self, width: float, least: float) -> "Area | None":
-        """What lies within `width` of a border at which some mode stops, or `least` of any."""
+    def shores(self, width: float, least: float) -> "dict[int, Area]":
+        """By code: what lies within `least` of any border, and `width` of where each mode stops."""
         if not (areas := list(self.zones.surface_areas.values())):
-            return None
+            return {}
         from spherobot_planners.world.areas import Area
 
+        def band(area: Area, half: float) -> Area:
+            return area.offset(half) - area.offset(-half)
+
+        shores = {BORDER_BIT: Area.union(band(area, least) for area in areas)}
         # With floor as the outside, each mode has one outline: of where it differs from floor.
-        differing = (self.allowed[1:] != self.allowed[0]).T
-        wide = [Area.union(compress(areas, differs)) for differs in differing if differs.any()]
-        bands = [(area, least) for area in areas] + [(area, max(width, least)) for area in wide]
-        return Area.union(area.offset(half) - area.offset(-half) for area, half in bands)
+        for mode, differs in enumerate((self.allowed[1:] != self.allowed[0]).T):
+            shores[SHORE_BIT << mode] = band(Area.union(compress(areas, differs)), width)
+        return shores
 
     def coded_areas(self) -> "dict[int, Area]":
         areas = dict(enumerate(self.zones.surface_areas.values(), 1))

@@ -15,7 +15,7 @@ from spherobot_planners.search.terrain._route_search import RouteSearch
 from spherobot_planners.search.terrain._segments import SegmentCosts
 from spherobot_planners.search.terrain.borders import border_index
 from spherobot_planners.search.terrain.bounds import lines_below_cost
-from spherobot_planners.search.terrain.costing import RELUCTANCE, SHORE_BIT, RouteCosting
+from spherobot_planners.search.terrain.costing import RELUCTANCE, RouteCosting
 from spherobot_planners.search.terrain.planner import GroundSettings
 from spherobot_planners.world.clearance import Clearance
 from spherobot_planners.world.grid import OccupancyGrid
@@ -62,9 +62,7 @@ class GroundSearch:
 
         roomy = settings.robot_radius + settings.safety_margin
         self._outlines = self._outline_points(barrier, roomy)
-        areas = costing.coded_areas()
-        if any_angle and (shores := costing.shores(roomy, _HAIR)):
-            areas[SHORE_BIT] = shores
+        areas = costing.coded_areas() | (costing.shores(roomy, _HAIR) if any_angle else {})
         models = list(dict.fromkeys(model for row in costing.models for model in row))
         tables = np.array([1 + weight * model.drive_rate(model.table[1]) for model in models])
         idle = weight * robot.idle_power
