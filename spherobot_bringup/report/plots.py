@@ -113,7 +113,9 @@ def draw_marks(axes: Axes, marks: RouteMarks, bounds: Floats) -> None:
 
 def draw_zones(axes: Axes, zones: Zones) -> None:
     for shade in zone_shades(zones):
-        outline = Outline.make_compound_path(*(Outline(ring, closed=True) for ring in shade.rings))
+        outline = Outline.make_compound_path(
+            *(Outline(ring, closed=True) for ring in shade.area.rings)
+        )
         patch = PathPatch(
             outline,
             label=_shortened(shade.label),

@@ -19,7 +19,10 @@ from spherobot_bringup.report.picture import (
     view_bounds,
 )
 from spherobot_bringup.report.relief_picture import relief_picture, surroundings
+from spherobot_bringup.report.zone_shades import zone_shades
 from spherobot_planners.arrays import Floats
+from spherobot_planners.world.areas import Area
+from spherobot_planners.world.zones import Zones
 from spherobot_sim.result import RunResult, TimedPath
 from spherobot_sim.scenario import Scenario
 
@@ -62,6 +65,8 @@ def replay_data(scenario: Scenario, result: RunResult) -> dict[str, Any]:
         "tracks": _movers(result.tracks, shift=[*corner, 0, 0, 0, 0, 0]),
         "sensed": _sensed(result.sensed, corner, side),
         "goals": _goals(scenario, result, bounds),
+        "zones": _zones(scenario.zones, bounds),
+        "modeChanges": _mode_changes(result, corner),
         "contacts": [
             {"t": c.time, "x": c.x - corner[0], "y": c.y - corner[1]} for c in result.contacts
         ],
@@ -166,6 +171,32 @@ def _sensed(entries: Sequence[TimedPath], corner: Floats, side: float) -> dict[s
     rows = np.array(stays) - [*corner, 0, 0]
     longest = np.argsort(rows[:, 2] - rows[:, 3], kind="stable")[:_MOST_SENSED_STAYS]
     return {"side": side, "rows": _packed(rows[longest], "<f4")}
+
+
+def _zones(zones: Zones, bounds: Floats) -> list[dict[str, Any]]:
+    drawn = []
+    for shade in zone_shades(zones):
+        shape = shapely.transform(shade.area.shape, lambda points: points - bounds[0])
+        area = Area(shape.simplify(np.ptp(bounds, axis=0).max() / _STEPS))
+        drawn.append(
+            {
+                "label": shade.label,
+                "colour": shade.colour,
+                "opacity": shade.opacity,
+                "hatched": shade.is_hatched,
+                "dashed": shade.is_dashed,
+                "rings": [ring.round(3).tolist() for ring in area.rings],
+            }
+        )
+    return drawn
+
+
+def _mode_changes(result: RunResult, corner: Floats) -> list[dict[str, Any]]:
+    t, x, y = (result.trajectory[:, :3] - (0, *corner)).T
+    return [
+        {"t": time, "x": np.interp(time, t, x), "y": np.interp(time, t, y), "mode": mode}
+        for time, mode in result.mode_changes
+    ]
 
 
 def _goals(scenario: Scenario, result: RunResult, bounds: Floats) -> list[dict[str, Any]]:

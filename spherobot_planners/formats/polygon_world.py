@@ -12,7 +12,7 @@ from spherobot_planners.files.document_value import DocumentValue, key_form
 from spherobot_planners.files.text import warn
 from spherobot_planners.formats.datum import read_datum
 from spherobot_planners.formats.geojson import METRES, members, shapes, stated_system
-from spherobot_planners.formats.reference_system import ReferenceSystem
+from spherobot_planners.formats.reference_system import ReferenceSystem, UnknownSystem
 from spherobot_planners.world.earth import WGS84, Georeference
 from spherobot_planners.world.grid import MapSettings
 from spherobot_planners.world.polygons import PolygonWorld
@@ -172,6 +172,9 @@ def _frame(
     system = ReferenceSystem()
     try:
         system = stated_system(fields["crs"]) if "crs" in fields else system
+    except UnknownSystem as error:  # as a drawing's own "local"
+        if "units" not in fields:
+            warn(f"{error}; the coordinates are taken as metres, unless you give `units`")
     except InputError:
         if "units" not in fields:
             raise

@@ -27,6 +27,10 @@ _ARC_INFO_UNITS = {"feet": _US_FOOT, "dd": None}
 _ARC_INFO_DATUMS = ("WGS84", "NAD83", "NAD27")
 
 
+class UnknownSystem(InputError):
+    """pyproj cannot read the name or definition of a reference system."""
+
+
 @dataclass(frozen=True)
 class ReferenceSystem:
     crs: str | None = None
@@ -46,7 +50,9 @@ def reference_system(text: str, where: object) -> ReferenceSystem:
     try:
         crs = pyproj.CRS.from_user_input(text.strip())
     except pyproj.exceptions.CRSError:
-        raise InputError(f"{where}: {shown(text.strip())} is no known reference system") from None
+        raise UnknownSystem(
+            f"{where}: {shown(text.strip())} is no known reference system"
+        ) from None
     axes = crs.axis_info
     heights = [axis for axis in axes if axis.direction in ("up", "down")]
     level = [axis for axis in axes if axis not in heights]

@@ -101,6 +101,9 @@ def test_a_polygon_world_in_degrees_or_feet_knows_its_place(write):
     assert place_on(world, 45.001, 7.001) == pytest.approx((EAST, NORTH), abs=0.01)
     feet = load_map(write("a.yaml", "crs: EPSG:2263\nbounds: [1000, 0, 1010, 10]\nresolution: 0.1"))
     assert feet.origin.x == pytest.approx(304.8006)
+    with pytest.warns(SpherobotWarning, match="no known reference system; .* taken as metres"):
+        local = load_map(write("a.yaml", "crs: site\nbounds: [7, 0, 9, 1]"))
+    assert (local.origin.x, local.georeference) == (7, None)
 
 
 @pytest.mark.parametrize(

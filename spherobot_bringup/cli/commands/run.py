@@ -38,6 +38,8 @@ errands.yaml:
   start: [11.0, 4.8, 0.0]
   goals: [[17.6, 12.6], [1.6, 1.4, 3.14]]"""
 
+_TRACK_SPACING = 0.2  # metres
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -60,8 +62,11 @@ def simulate(
     route: Path | None = None,
     as_json: bool = False,
 ) -> Outcome:
+    import numpy as np
+
     from spherobot_planners.formats.routes import save_route
     from spherobot_planners.world.earth import georeference_of
+    from spherobot_planners.world.polyline import distances_along
     from spherobot_sim.run import run_scenario
     from spherobot_sim.scenario_file import load_scenario
 
@@ -82,7 +87,9 @@ def simulate(
     def write_route(file: Path) -> None:
         assert georeference
         reached = [scenario.goals[index] for index in result.arrivals]
-        save_route(file, georeference, result.trajectory[:, 1:3], reached, scenario.name)
+        driven = result.trajectory[:, 1:3]
+        _, kept = np.unique(distances_along(driven) // _TRACK_SPACING, return_index=True)
+        save_route(file, georeference, driven[[*kept, -1]], reached, scenario.name)
 
     def write_report(file: Path) -> None:
         from spherobot_bringup.report.page import save_report
@@ -154,6 +161,7 @@ def _fields(scenario: Scenario, result: RunResult) -> dict[str, Any]:
             {"time_s": c.time, "x": c.x, "y": c.y, "walker": c.walker, "at_fault": c.at_fault}
             for c in result.contacts
         ],
+        "mode_changes": [{"time_s": time, "mode": mode} for time, mode in result.mode_changes],
         "events": [{"time_s": time, "message": message} for time, message in result.events],
         "trajectory": result.trajectory.tolist(),
     }

@@ -9,13 +9,6 @@ const TIME_SLACK = 0.005; // frame times are 32-bit, event times are not
 const LAYERS = [
   { still: true, draw: (pen, view, run) => drawPicture(pen, view, run.map) },
   {
-    label: "Zones",
-    colour: COLOUR.muted,
-    still: true,
-    present: (run) => run.zones?.length,
-    draw: (pen, view, run) => [drawZones, drawZoneNames].forEach((draw) => draw(pen, view, run)),
-  },
-  {
     label: "Not on the map",
     colour: COLOUR.unmapped,
     still: true,
@@ -38,7 +31,7 @@ const LAYERS = [
   {
     label: "Changes of mode",
     colour: COLOUR.mode,
-    present: (run) => run.modeChanges?.length,
+    present: (run) => run.modeChanges.length,
     draw: drawModeChanges,
   },
   { draw: drawStart },

@@ -12,7 +12,7 @@ class MapView {
   constructor(run, redraw) {
     Object.assign(this, { run, redraw, box: byId("map"), zoom: 1, following: false });
     this.centre = run.size.map((side) => side / 2);
-    this.layers = LAYERS.filter((layer) => !layer.present || layer.present(run));
+    this.layers = LAYERS.filter((layer) => !layer.present || layer.present(run)).concat(zoneLayers(run));
     this.hidden = new Set();
     this.layers.filter((layer) => layer.label).forEach((layer) => this.addSwitch(layer));
     this.listen();

@@ -1,24 +1,26 @@
 // Zones on the ground, and the places where the robot changed its mode.
 
-function drawZones(pen, view, { zones }) {
-  for (const { rings, colour, opacity, hatched, dashed } of zones) {
-    pen.beginPath();
-    for (const ring of rings) {
-      pen.moveTo(...view.toPixels(...ring[0]));
-      for (const point of ring) pen.lineTo(...view.toPixels(...point));
-    }
-    Object.assign(pen, { fillStyle: colour, globalAlpha: opacity });
-    pen.fill();
-    pen.globalAlpha = 1;
-    pen.setLineDash(dashed ? [5, 4] : []);
-    stroke(pen, colour, 1.3);
-    if (hatched) hatch(pen, view, colour);
+/** A layer for each kind of zone, so that the legend names it. */
+function zoneLayers(run) {
+  return run.zones.map((zone) => ({ ...zone, still: true, draw: (pen, view) => drawZone(pen, view, zone) }));
+}
+
+function drawZone(pen, view, { rings, colour, opacity, hatched, dashed }) {
+  pen.beginPath();
+  for (const ring of rings) {
+    pen.moveTo(...view.toPixels(...ring[0]));
+    for (const point of ring) pen.lineTo(...view.toPixels(...point));
   }
+  Object.assign(pen, { fillStyle: colour, globalAlpha: opacity });
+  pen.fill();
+  pen.globalAlpha = 1;
+  pen.setLineDash(dashed ? [5, 4] : []);
+  stroke(pen, colour, 1.3);
+  if (hatched) hatch(pen, view, colour);
 }
 
 /** Fill the current path with slanting lines. */
 function hatch(pen, { width, height }, colour) {
-  pen.save();
   pen.clip();
   pen.beginPath();
   for (let x = 0; x < width + height; x += 9) {
@@ -26,16 +28,6 @@ function hatch(pen, { width, height }, colour) {
     pen.lineTo(x - height, height);
   }
   stroke(pen, colour, 0.8);
-  pen.restore();
-}
-
-function drawZoneNames(pen, view, { zones }) {
-  for (const { label, places } of zones) {
-    for (const [x, y, width] of places) {
-      const [left, top] = view.toPixels(x, y);
-      if (width * view.scale > 5 * label.length) drawName(pen, label, left, top + NAME_RISE);
-    }
-  }
 }
 
 function drawModeChanges(pen, view, { modeChanges }, now) {

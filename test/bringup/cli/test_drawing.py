@@ -16,6 +16,8 @@ from spherobot_bringup.report.page import save_report
 from spherobot_bringup.report.plots import RouteMarks, route_figure
 from spherobot_bringup.report.replay_data import replay_data
 from spherobot_planners.errors import NoPath
+from spherobot_planners.files.documents import document_of
+from spherobot_planners.formats.zones import zones_from_value
 from spherobot_planners.mission.report import Event, Miss
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.pose import Goal, Pose
@@ -135,6 +137,10 @@ def test_the_replay_runs_in_a_browser_with_the_layers_it_has(tmp_path, busy):
     if not busy:
         scenario, result = replace(scenario, world=None), replace(result, attitude=None)
         result = replace(result, contacts=[], plans=[], scans=[], walkers=[], tracks=[], sensed=[])
+    else:
+        zone = {"keep_out": True, "max_speed": 0.2, "points": [[1, 5], [3, 5], [3, 7]]}
+        scenario = replace(scenario, zones=zones_from_value(document_of([zone], "test", "zones")))
+        result = replace(result, mode_changes=[(1.0, MARKUP)])
     save_report(tmp_path / "run.html", scenario, result)
     flags = (
         "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
@@ -149,6 +155,7 @@ def test_the_replay_runs_in_a_browser_with_the_layers_it_has(tmp_path, busy):
     assert ('id="roll"' in page.stdout) == busy
     legend = re.findall(r"<label><input[^>]*>([^<]*)", page.stdout)
     optional = {"Not on the map", "Walkers", "Tracks and predictions", "Sensed obstacles"}
+    optional |= {"keep out", "up to 0.2 m/s", "Changes of mode"}
     assert optional & set(legend) == (optional if busy else set())
 
 
