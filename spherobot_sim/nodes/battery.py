@@ -37,14 +37,14 @@ class BatteryPublisher:
         has_news = self._capacity or self._chargers
         self._publisher = node.publisher(BatteryState, "battery_state") if has_news else None
 
-    def publish(self, head: Any) -> None:
+    def publish(self, head: Any, mode: str | None) -> None:
         if self._publisher is None:
             return
         robot = self._robot
         charging = any(math.dist(robot.pose.point, place) < _REACH for place in self._chargers)
         change, self._time = charging * (robot.time - self._time) / _CHARGE_TIME, robot.time
         if self._battery:
-            self._battery.update()
+            self._battery.update(mode)
             change -= (self._battery.used - self._used) / self._capacity
             self._used = self._battery.used
         self._share = min(max(self._share + change, 0.0), 1.0)

@@ -21,6 +21,7 @@ from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.pose import Pose
 from spherobot_sim.nodes.battery import BatteryPublisher
 from spherobot_sim.nodes.main import SimulatorSettings
+from spherobot_sim.nodes.modes import ModeResponder
 from spherobot_sim.nodes.outputs import SensorOutputs
 from spherobot_sim.run import check_start, make_robot
 from spherobot_sim.scenario_file import load_scenario
@@ -56,6 +57,7 @@ class SimulatorNode(StackNode):
         self._walkers = self.publisher(MarkerArray, "walkers")
         self._amcl_pose = self.publisher(PoseWithCovarianceStamped, "amcl_pose", latched())
         self._battery = BatteryPublisher(self, scenario, self._robot)
+        self._modes = ModeResponder(self, scenario.robot)
         self.answer_as("amcl")
         if settings.publish_map:
             MapServer(self, self._load_map).publish(scenario.map)
@@ -111,7 +113,9 @@ class SimulatorNode(StackNode):
 
     def _publish_truth(self) -> None:
         robot = self._robot
-        self._battery.publish(self._header(self.common.robot_base_frame))
+        self._battery.publish(
+            self._header(self.common.robot_base_frame), self._modes.update(robot.time)
+        )
         if robot.pose != self._told_pose:
             self._publish_pose()
         if robot.world.movers and self._walkers.get_subscription_count():

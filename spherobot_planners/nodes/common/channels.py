@@ -21,6 +21,7 @@ REQUESTS, REPLIES = "planner_server/_requests", "planner_server/_replies"
 REQUEST_QOS = QoSProfile(depth=20)
 REPLY_QOS = latched(20)  # so that a reply cannot outrun the discovery of its reader
 ALLOW_UNKNOWN = "planner_server/_allow_unknown"
+LOST = "controller_server/_lost"
 FAILURES = "controller_server/_failures"
 SATELLITES = "gnss_localizer/_state"
 
@@ -33,17 +34,6 @@ class SatelliteState(NamedTuple):
     error: float
     """Metres, of the first usable fix; 0 before it."""
     has_heading: bool
-
-
-class SatelliteStateSender:
-    def __init__(self, node: StackNode) -> None:
-        self._publisher = node.publisher(String, SATELLITES, latched())
-        self._sent: SatelliteState | None = None
-
-    def send(self, state: SatelliteState) -> None:
-        if state != self._sent:
-            self._sent = state
-            self._publisher.publish(String(data=json.dumps(state._asdict())))
 
 
 class SatelliteStateReceiver:

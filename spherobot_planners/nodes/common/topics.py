@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 
@@ -50,3 +51,15 @@ class Inbox:
         """The last new message, or None."""
         messages = list(self)
         return messages[-1] if messages else None
+
+
+class ChangePublisher:
+    """Publishes a std_msgs value when it differs from the last."""
+
+    def __init__(self, publisher: Publisher, first: object = None) -> None:
+        self._publisher, self._last = publisher, first
+
+    def publish(self, data: object) -> None:
+        if data != self._last:
+            self._last = data
+            self._publisher.publish(self._publisher.msg_type(data=data))

@@ -18,9 +18,10 @@ from spherobot_planners.nodes.common import channels, cmd_vel, distribution
 from spherobot_planners.nodes.common.actions import ActionGoal, SingleGoalServer
 from spherobot_planners.nodes.common.codes import NoTransform, NotYet
 from spherobot_planners.nodes.common.heartbeat import Heartbeat, HeartbeatListener
+from spherobot_planners.nodes.common.modes import ModeFeed
 from spherobot_planners.nodes.common.node import ERROR, OK, WARN, NavigationNode, diagnosis
 from spherobot_planners.nodes.common.ticker import Ticker
-from spherobot_planners.nodes.common.topics import latched
+from spherobot_planners.nodes.common.topics import ChangePublisher, latched
 from spherobot_planners.nodes.common.zone_feed import ZoneFeed
 from spherobot_planners.nodes.controller import motion_actions
 from spherobot_planners.nodes.controller.clearing import ClearingServices, Region
@@ -54,6 +55,8 @@ class ControllerServer(NavigationNode):
         self._asked_limit = SpeedLimit()
         self._allow_unknown = self.inbox(Bool, channels.ALLOW_UNKNOWN, latched())
         self._satellites = self._sensors.satellites
+        self._modes = ModeFeed(self, self._robot.value)
+        self._lost = ChangePublisher(self.publisher(Bool, channels.LOST, latched()))
         self._heartbeat = Heartbeat(self, "controller_server")
         self._navigator = HeartbeatListener(self, "bt_navigator", patience.heartbeat_timeout)
         self._nav2_navigator = NavigationWatch(self)
@@ -154,6 +157,8 @@ class ControllerServer(NavigationNode):
         if self._docking:
             self._docking.step(now)
         self._loop.speed_limit = self._speed_limit()
+        if mode := self._modes.mode():
+            self._loop.set_mode(mode)
         if motion := self._motion:
             motion.listen(now)
         command = self._loop.step(now, self._sensors.state, *self._satellites.trouble())
@@ -169,6 +174,7 @@ class ControllerServer(NavigationNode):
             self._read_slow_inputs()
         if self.active:
             self._heartbeat.beat()
+            self._lost.publish(bool(self._loop.perception.localization.is_lost))
             self._outputs.show(now)
 
     def _carry_on(

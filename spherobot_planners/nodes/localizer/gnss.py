@@ -1,19 +1,21 @@
 """Localisation by satellite: fixes and odometry in, the transform from map to odometry out."""
 
+import json
 import math
 from typing import Any
 
 from sensor_msgs.msg import NavSatFix, NavSatStatus
+from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 
 from spherobot_planners.errors import InputError
 from spherobot_planners.nodes.common import messages
-from spherobot_planners.nodes.common.channels import SatelliteState, SatelliteStateSender
+from spherobot_planners.nodes.common.channels import SATELLITES, SatelliteState
 from spherobot_planners.nodes.common.codes import NoTransform
 from spherobot_planners.nodes.common.frames import Frames, clock_trouble
 from spherobot_planners.nodes.common.node import OK, WARN, NavigationNode, diagnosis
 from spherobot_planners.nodes.common.ticker import Ticker
-from spherobot_planners.nodes.common.topics import best_effort
+from spherobot_planners.nodes.common.topics import ChangePublisher, best_effort, latched
 from spherobot_planners.nodes.common.world import NO_DATUM
 from spherobot_planners.nodes.settings import ReceiverDefaults
 from spherobot_planners.perception.satellite import SatelliteFilter, SatelliteSettings, fix_on
@@ -34,7 +36,7 @@ class GnssLocalizer(NavigationNode):
         self._frames = Frames(self, self.patience.localization_timeout)
         self._fixes = self.inbox(NavSatFix, "fix", best_effort(10))
         self._tf = self.publisher(TFMessage, "/tf", 100)
-        self._state = SatelliteStateSender(self)
+        self._state = ChangePublisher(self.publisher(String, SATELLITES, latched()))
         self._filter, self._ticked = SatelliteFilter(self._settings), 0.0
         self._trouble, self._first_error = "waiting for odometry", 0.0
         Ticker(self, _FREQUENCY, self.now, self._tick)
@@ -67,7 +69,8 @@ class GnssLocalizer(NavigationNode):
         if not self.active:
             return
         patience, has_heading = self._settings.fix_timeout, self._filter.has_heading
-        self._state.send(SatelliteState(self._trouble, patience, self._first_error, has_heading))
+        state = SatelliteState(self._trouble, patience, self._first_error, bool(has_heading))
+        self._state.publish(json.dumps(state._asdict()))
         if frame := self._filter.frame:
             head = messages.header(common.global_frame, time)
             transform = messages.transform_message(head, common.odom_frame, frame)

@@ -9,11 +9,12 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from nav2_msgs.action import BackUp, FollowPath, Spin
 from nav2_msgs.srv import ClearEntireCostmap
-from std_msgs.msg import String
+from std_msgs.msg import Bool, String
 
 from spherobot_planners.arrays import Floats, Point
+from spherobot_planners.control.loop import LOST
 from spherobot_planners.control.state import DriveStatus
-from spherobot_planners.errors import SpherobotError, StaleInput
+from spherobot_planners.errors import Lost, SpherobotError, StaleInput
 from spherobot_planners.mission.ports import Ordering, Route
 from spherobot_planners.nodes.common import channels, messages
 from spherobot_planners.nodes.common.action_job import ActionJob, ActionLink
@@ -21,6 +22,8 @@ from spherobot_planners.nodes.common.codes import NotYet, PlannerSilent
 from spherobot_planners.nodes.common.distribution import HAS_ERROR_CODES
 from spherobot_planners.nodes.common.heartbeat import WATCHED, Heartbeat, HeartbeatListener
 from spherobot_planners.nodes.common.node import StackNode
+from spherobot_planners.nodes.common.topics import latched
+from spherobot_planners.search.path import ModeChange
 from spherobot_planners.tour.budget import Allowance, BudgetRequest
 
 T = TypeVar("T")
@@ -93,11 +96,17 @@ class RemotePlanning(RemoteServer):
         options = {"closed": closed, "keep_last": keep_last, "seed": seed}
         return self._ask("order", read, start=start, goals=goals, **options)
 
-    def route(self, start: Point, targets: Sequence[Point]) -> RequestJob[Route]:
+    def route(
+        self, start: Point, targets: Sequence[Point], mode: str | None = None
+    ) -> RequestJob[Route]:
         def read(result: Any) -> Route:
-            return Route(np.array(result["points"]), tuple(result["notes"]))
+            points = result["points"]
+            changes = (ModeChange(at, tuple(points[at]), to) for at, to in result["mode_changes"])
+            return Route(
+                np.array(points), tuple(result["notes"]), result["first_mode"], tuple(changes)
+            )
 
-        return self._ask("route", read, start=start, targets=targets)
+        return self._ask("route", read, start=start, targets=targets, mode=mode)
 
     def is_clear(self, points: Floats) -> RequestJob[bool]:
         return self._ask("is_clear", bool, points=points.tolist())
@@ -156,6 +165,7 @@ class RemoteDriving(RemoteServer):
         self._readiness.append(self._clear.service_is_ready)
         self._heartbeat = Heartbeat(node, "bt_navigator")
         self._job: ActionJob | None = None
+        self._losses, self._is_lost = node.inbox(Bool, channels.LOST, latched()), False
 
     @property
     def status(self) -> DriveStatus:
@@ -166,6 +176,12 @@ class RemoteDriving(RemoteServer):
         except SpherobotError as error:
             return DriveStatus(False, error)
         return DriveStatus()
+
+    def lost(self) -> Lost | None:
+        """The controller's word on that counts also while it has no goal from here."""
+        if message := self._losses.newest():
+            self._is_lost = message.data
+        return Lost(LOST) if self._is_lost else None
 
     def watch(self) -> None:
         """Call this regularly, or the controller takes the navigator for dead and stops."""

@@ -8,6 +8,7 @@ from typing import Any
 from geometry_msgs.msg import PointStamped, PoseStamped
 from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses, NavigateToPose
 from rclpy.action import ActionClient
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
@@ -22,17 +23,19 @@ from spherobot_planners.nodes.common.channels import SatelliteStateReceiver
 from spherobot_planners.nodes.common.codes import NoGoals, NoTransform
 from spherobot_planners.nodes.common.distribution import FollowGPSWaypoints
 from spherobot_planners.nodes.common.frames import Frames
+from spherobot_planners.nodes.common.modes import MODE_REQUEST, ModeFeed
 from spherobot_planners.nodes.common.node import OK, WARN, NavigationNode, diagnosis
 from spherobot_planners.nodes.common.ticker import Ticker
-from spherobot_planners.nodes.common.topics import latched
+from spherobot_planners.nodes.common.topics import ChangePublisher, latched
 from spherobot_planners.nodes.common.world import NO_DATUM
 from spherobot_planners.nodes.navigator.battery import BatteryFeed
 from spherobot_planners.nodes.navigator.clients import RemoteDriving, RemotePlanning
 from spherobot_planners.nodes.navigator.lifecycle_manager import LifecycleManager
 from spherobot_planners.nodes.navigator.navigation_actions import NavigateAction, WaypointsAction
-from spherobot_planners.nodes.settings import NavigatorSettings
+from spherobot_planners.nodes.settings import NavigatorSettings, ZoneSource
 from spherobot_planners.world.earth import place_on
 from spherobot_planners.world.pose import Goal, Pose
+from spherobot_planners.world.zones import NO_ZONES
 
 _FREQUENCY = 10.0
 _FEEDBACK_PERIOD = 0.19
@@ -59,6 +62,10 @@ class NavigatorServer(NavigationNode):
             self, patience.heartbeat_timeout, self._step, bool(self._terrain)
         )
         self._driving = RemoteDriving(self, patience.heartbeat_timeout, self._step)
+        zones_file = self.parameters.fixed(ZoneSource()).zones  # for the energy of its surfaces
+        self._zones = self.files.load_zones(zones_file) if zones_file else NO_ZONES
+        self._modes = ModeFeed(self, self._robot.value)
+        self._mode_request = ChangePublisher(self.publisher(String, MODE_REQUEST, latched()), "")
         self._battery = BatteryFeed(self)
         self._satellites = SatelliteStateReceiver(self)
         self._running: NavigateAction | None = None
@@ -92,6 +99,7 @@ class NavigatorServer(NavigationNode):
             robot=self._robot.value,
             mission=self._settings.value,
             battery=self._battery.settings.value,
+            zones=self._zones,
         )
         self._mission = config.make_mission(self._planning, self._driving, self._terrain)
 
@@ -166,9 +174,9 @@ class NavigatorServer(NavigationNode):
         if (charge := self._battery.new_charge()) is not None:
             self._mission.measure_charge(now, charge)
         trouble, running = self._trouble(), self._running
-        restarted = self._restart()
+        restarted, lost = self._restart(), self._driving.lost()
         if running:
-            trouble = trouble or restarted
+            trouble = trouble or restarted or lost
             ended = self._driving.status.error
             # The controller's word that it has stopped counts even while the pose is not known.
             trouble = trouble or (ended if isinstance(ended, Cancelled | StaleInput) else None)
@@ -176,8 +184,10 @@ class NavigatorServer(NavigationNode):
                 self._mission.abort(now, trouble)
             self._advance(running, now)
         self._driving.watch()
+        self._mode_request.publish(self._mission.modes.requested or "")
 
     def _advance(self, running: NavigateAction, now: float) -> None:
+        self._mission.modes.current = self._modes.mode() or self._mission.modes.current
         self._mission.step(now, self._pose, *self._satellites.trouble())
         report = running.report
         if self._pose is None and type(report.error) is StaleInput:

@@ -78,10 +78,15 @@ class RequestServer:
             self._open.remove(request_id)
             self._replies.publish(String(data=json.dumps({"id": request_id, **fields})))
 
-    def _route(self, router: Router, cancel: CancelCheck, start: Any, targets: Any) -> Any:
-        route = router.route(start, targets, cancel)
+    def _route(
+        self, router: Router, cancel: CancelCheck, start: Any, targets: Any, mode: Any
+    ) -> Any:
+        route = router.route(start, targets, cancel, mode)
         self._show(route.points)
-        return {"points": messages.corners(route.points).tolist(), "notes": route.notes}
+        points = route.points if route.mode_changes else messages.corners(route.points)
+        changes = [(int(change.at), change.mode) for change in route.mode_changes]
+        modes = {"first_mode": route.first_mode, "mode_changes": changes}
+        return {"points": points.tolist(), "notes": route.notes, **modes}
 
 
 def _order(router: Router, cancel: CancelCheck, start: Any, goals: Any, **options: Any) -> Any:

@@ -59,12 +59,11 @@ class Routers:
             options.update(safety_margin=margin, goal_tolerance=settings.goal_tolerance)
             if isinstance(grid, Terrain):
                 options["max_ground_slope_deg"] = self.max_ground_slope
-            if zones or self.robot.value.modes:
-                options.update(zones=zones, robot=self.robot.value)
             config = NavigationConfig(
                 robot=self.robot.value,
                 planner=name,
                 planner_options=options,
+                zones=zones,
             )
             self._makers[name] = cache(lambda: config.make_router(grid))
         return self._makers[name]

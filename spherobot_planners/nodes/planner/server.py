@@ -35,7 +35,7 @@ from spherobot_planners.nodes.common.frames import Frames
 from spherobot_planners.nodes.common.heartbeat import Heartbeat
 from spherobot_planners.nodes.common.node import OK, WARN, NavigationNode, diagnosis
 from spherobot_planners.nodes.common.ticker import wall_timer
-from spherobot_planners.nodes.common.topics import latched
+from spherobot_planners.nodes.common.topics import ChangePublisher, latched
 from spherobot_planners.nodes.common.zone_feed import ZoneFeed
 from spherobot_planners.nodes.planner.request_server import RequestServer
 from spherobot_planners.nodes.planner.routers import Routers
@@ -76,8 +76,10 @@ class PlannerServer(NavigationNode):
         self._obstacles: Floats = np.empty((0, 2))
         self._plan = self.publisher(Path, "plan")
         self._costmap = CostmapOutput(self, "global_costmap", _COSTMAP_PERIOD, self._make_costmap)
-        self._allow_unknown = self.publisher(Bool, channels.ALLOW_UNKNOWN, latched())
-        self._map_settings = self._world.feed.settings.value
+        self._allow_unknown = ChangePublisher(
+            self.publisher(Bool, channels.ALLOW_UNKNOWN, latched()),
+            self._world.feed.settings.value.allow_unknown,
+        )
         self._satellites = channels.SatelliteStateReceiver(self)
         self._heartbeat = Heartbeat(self, "planner_server")
         self._thread = ThreadPoolExecutor(1)
@@ -107,9 +109,7 @@ class PlannerServer(NavigationNode):
         self._world.settings_changed(self._routers.max_ground_slope)
         self._routers.reset()
         self._costmap.is_stale = True
-        if self._map_settings != self._world.feed.settings.value:
-            self._map_settings = self._world.feed.settings.value
-            self._allow_unknown.publish(Bool(data=self._map_settings.allow_unknown))
+        self._allow_unknown.publish(self._world.feed.settings.value.allow_unknown)
 
     def diagnoses(self) -> list[Any]:
         if (grid := self._world.grid) is None:
