@@ -42,8 +42,7 @@ def actions(arguments: launch_actions.Arguments) -> list[Any]:
         *gazebo(setup.world, arguments.flag("headless")),
         *robot(setup, namespace),
         *command_path(setup, namespace),
-        *launch_actions.node_actions(setup.navigation),
-        *launch_actions.rviz_actions(arguments),
+        *launch_actions.stack_actions(arguments, setup.navigation),
     ]
 
 
@@ -52,14 +51,16 @@ def require(package: str) -> None:
         get_package_share_directory(package)
     except PackageNotFoundError:
         name = package.replace("_", "-")
-        raise InputError(f"{package} is missing: sudo apt install ros-jazzy-{name}") from None
+        raise InputError(f"{package} is missing: sudo apt install ros-$ROS_DISTRO-{name}") from None
 
 
 def gazebo(world: str, headless: bool) -> list[ExecuteProcess]:
     """Server and window, with no shell or parent between: a signal must reach each of them."""
     program = shutil.which("gz")
     if program is None:
-        raise InputError("Gazebo's `gz` is not on the PATH: sudo apt install ros-jazzy-ros-gz-sim")
+        raise InputError(
+            "Gazebo's `gz` is not on the PATH: sudo apt install ros-$ROS_DISTRO-ros-gz-sim"
+        )
     folder = tempfile.mkdtemp(prefix="spherobot_")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     file = Path(folder, "world.sdf")

@@ -10,8 +10,12 @@ ARGUMENTS = {
         launch_actions.shared_file("config", "robot.yaml"),
         "Calibration and parameters.",
     ),
-    "localization": ("", "amcl, slam or odom. The default is amcl, or odom when emulating."),
-    "map": ("", "The map file, for amcl and odom."),
+    "localization": (
+        "",
+        "amcl, slam, gnss or odom. The default is amcl; gnss on a terrain; odom when emulating.",
+    ),
+    "map": ("", "The map file, for all but slam."),
+    "terrain": ("", "A terrain file to plan on by energy, for gnss and odom."),
     "start": ("", "X,Y,YAW of the robot on that map."),
     "profile": ("", "A robot profile's name or file."),
     "urdf": (

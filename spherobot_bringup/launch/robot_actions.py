@@ -1,11 +1,11 @@
-"""Turns robot.launch.py's arguments into launch launch_actions."""
+"""Turns robot.launch.py's arguments into launch actions."""
 
 from typing import Any
 
 from ament_index_python.packages import get_packages_with_prefixes
 
 from spherobot_bringup.launch import graph, launch_actions, robot_graph
-from spherobot_bringup.launch.robot_graph import Program
+from spherobot_bringup.launch.stack_options import StackOptions
 from spherobot_hw.config_file import load_config
 from spherobot_planners.errors import InputError
 
@@ -26,16 +26,16 @@ def robot_actions(arguments: launch_actions.Arguments) -> list[Any]:
         launch_actions.shared_file("config"),
         localization=arguments.text("localization"),
         map_file=arguments.file("map"),
+        terrain=arguments.file("terrain"),
         start=arguments.text("start"),
         profile=profile,
         scenario_file=(arguments.file("scenario") or str(graph.DEMO_SCENARIO)) if emulate else "",
         description=description,
         **common,
     )
-    programs = [node for node in nodes if isinstance(node, Program)]
-    if missing := sorted({program.package for program in programs} - installed.keys()):
-        names = " ".join(f"ros-jazzy-{package.replace('_', '-')}" for package in missing)
+    # A computer that only plans needs none of the robot's packages.
+    here = StackOptions(nodes=arguments.text("nodes")).applied(nodes)
+    if missing := sorted({node.package for node in here} - installed.keys()):
+        names = " ".join(f"ros-$ROS_DISTRO-{package.replace('_', '-')}" for package in missing)
         raise InputError(f"ROS packages are missing: sudo apt install {names}")
-    own = launch_actions.node_actions(node for node in nodes if not isinstance(node, Program))
-    others = [launch_actions.node_action(p, p.package, p.executable) for p in programs]
-    return [*own, *others, *launch_actions.rviz_actions(arguments)]
+    return launch_actions.stack_actions(arguments, nodes)

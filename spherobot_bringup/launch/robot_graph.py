@@ -1,12 +1,13 @@
 """The nodes of robot.launch.py: the bridge, navigation, and a localiser. It needs no ROS."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from xml.parsers.expat import ExpatError
 
-from spherobot_bringup.launch.graph import NodeSpec, navigation
+from spherobot_bringup.launch import terrain_graph
+from spherobot_bringup.launch.graph import NodeSpec, gnss_localizer, navigation
 from spherobot_hw.config_file import NODE_NAME, TILTED_SCAN_TOPIC, load_config
 from spherobot_planners.errors import InputError
 from spherobot_planners.files.numerals import parse_number
@@ -15,15 +16,7 @@ from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.settings import unknown_name
 from spherobot_planners.world.pose import Pose, wrap_angle
 
-LOCALIZATIONS = ("amcl", "slam", "odom")
-
-
-@dataclass(frozen=True)
-class Program(NodeSpec):
-    """A node whose package or executable differs from what `NodeSpec` assumes."""
-
-    package: str = "spherobot"
-    executable: str = ""
+LOCALIZATIONS = ("amcl", "slam", "gnss", "odom")
 
 
 def robot(
@@ -31,6 +24,7 @@ def robot(
     *,
     localization: str = "",
     map_file: str = "",
+    terrain: str = "",
     start: str = "",
     profile: str = "",
     scenario_file: str = "",
@@ -40,34 +34,31 @@ def robot(
     params_file: str = "",
 ) -> list[NodeSpec]:
     """With `scenario_file`, the devices are emulated. `description` is URDF. Raises InputError."""
-    localization = localization or ("odom" if scenario_file else "amcl")
+    localization = localization or ("odom" if scenario_file else "gnss" if terrain else "amcl")
     if localization not in LOCALIZATIONS:
         raise InputError(unknown_name("localization", localization, LOCALIZATIONS))
     if use_sim_time:
         raise InputError("devices run on the real clock, emulated ones too; leave use_sim_time off")
     config = load_config(params_file, profile, namespace)  # a slip in it must not be ignored
     pose = _parsed_start(start) if start else None
-    _check_map(localization, map_file, pose, emulated=bool(scenario_file))
+    scenario = _emulated(scenario_file, localization) if scenario_file else None
+    if scenario and localization == "gnss" and not (terrain or map_file):
+        terrain, map_file = (str(scenario.files.get(key, "")) for key in ("terrain", "map"))
+    _check_map(localization, map_file, terrain, pose, emulated=bool(scenario))
 
-    nodes = navigation(
-        namespace=namespace, params_file=params_file, map_file=map_file, profile=profile
-    )
+    shared: dict[str, Any] = {"namespace": namespace, "params_file": params_file}
+    shared |= {"map_file": map_file, "profile": profile}
+    nodes = terrain_graph.navigation(terrain, **shared) if terrain else navigation(**shared)
     if config.is_pendulum and config.deskews:
         # The level scan on `scan` does not tell how far a tilted beam has shown free space.
         nodes = [_on_tilted_scans(node) for node in nodes]
     files = [params_file] if params_file else []
     values: dict[str, Any] = {"profile": profile} if profile else {}
-    if scenario_file:
-        from spherobot_sim.physics.body import load_mujoco
-        from spherobot_sim.scenario_file import load_scenario
-
-        scenario = load_scenario(scenario_file)
-        if scenario.run.simulator == "mujoco":
-            load_mujoco()  # one message here, before anything starts
+    if scenario:
         pose = pose or scenario.start
         values |= {
             "emulator.scenario": scenario_file,
-            "emulator.publish_map": localization != "slam" and not map_file,
+            "emulator.publish_map": localization != "slam" and not (map_file or terrain),
             "emulator.publish_mounts": not description,
         }
     values["origin.enabled"] = localization == "odom"
@@ -75,14 +66,16 @@ def robot(
         values |= _pose_values("origin", pose)
     if scenario_file:
         module, executable = "spherobot_sim.devices.main", "emulated_bridge"
-        nodes.append(Program(NODE_NAME, module, namespace, files, values, executable=executable))
+        nodes.append(NodeSpec(NODE_NAME, module, namespace, files, values, executable=executable))
     else:
         nodes.append(NodeSpec(NODE_NAME, "spherobot_hw.nodes.main", namespace, files, values))
 
     if description:
         name, values = "robot_state_publisher", {"robot_description": description}
-        nodes.append(Program(name, "", namespace, (), values, package=name, executable=name))
-    if localization != "odom":
+        nodes.append(NodeSpec(name, "", namespace, (), values, package=name, executable=name))
+    if localization == "gnss":
+        nodes.append(gnss_localizer(nodes))
+    elif localization != "odom":
         files = [str(Path(config_folder, f"{localization}.yaml")), *files]
         nodes += _localiser(localization, pose, namespace, files)
     return nodes
@@ -97,6 +90,21 @@ def description(urdf_file: str, profile: RobotProfile) -> str:
         return xacro.process_file(urdf_file, mappings=mappings).toxml()
     except (xacro.XacroException, ExpatError, OSError) as error:
         raise InputError(f"urdf: {urdf_file} cannot be read: {error}") from None
+
+
+def _emulated(scenario_file: str, localization: str) -> Any:
+    """The scenario. What it lacks is said once here, before anything starts."""
+    from spherobot_sim.physics.body import load_mujoco
+    from spherobot_sim.scenario_file import load_scenario
+
+    scenario = load_scenario(scenario_file)
+    if scenario.run.simulator == "mujoco":
+        load_mujoco()
+    if localization == "gnss" and not scenario.gnss:
+        raise InputError(
+            f"{scenario_file}: localization:=gnss needs the key `gnss`, for a receiver"
+        )
+    return scenario
 
 
 def _on_tilted_scans(node: NodeSpec) -> NodeSpec:
@@ -117,12 +125,20 @@ def _localiser(kind: str, pose: Pose | None, namespace: str, files: list[str]) -
     manager = {"package": "nav2_lifecycle_manager", "executable": "lifecycle_manager"}
     managing["node_names"] = [name]
     return [
-        Program(name, "", namespace, files, values, package=package, executable=executable),
-        Program(f"lifecycle_manager_{role}", "", namespace, (), managing, (), **manager),
+        NodeSpec(name, "", namespace, files, values, package=package, executable=executable),
+        NodeSpec(f"lifecycle_manager_{role}", "", namespace, (), managing, (), **manager),
     ]
 
 
-def _check_map(localization: str, map_file: str, pose: Pose | None, emulated: bool) -> None:
+def _check_map(
+    localization: str, map_file: str, terrain: str, pose: Pose | None, emulated: bool
+) -> None:
+    if terrain and localization in ("amcl", "slam"):
+        raise InputError(f"terrain needs localization:=gnss or odom, not {localization}")
+    if localization == "gnss" and pose:
+        raise InputError("localization:=gnss finds the start by itself; leave out start")
+    if localization == "gnss" and not (terrain or map_file):
+        raise InputError("localization:=gnss needs terrain:=FILE, or map:=FILE with a datum")
     if localization == "slam" and (map_file or pose):
         raise InputError("localization:=slam draws its own map; leave out map and start")
     if localization == "amcl" and not (map_file or emulated):

@@ -1,6 +1,7 @@
 """The two scans of a lidar that tilts: a level one for localisers, a tilted one for navigation.
 
-The floor is taken out of both here, where the tilt at each sample is known.
+The floor is recognised here, where the tilt at each sample is known. The tilted scan keeps a floor
+return only if it would be recognised again, as navigation may know that the ground falls away.
 """
 
 import numpy as np
@@ -12,6 +13,7 @@ from spherobot_planners.perception.scan import Scan
 from spherobot_planners.perception.tilt import without_ground
 
 _NEARLY = 0.7  # of the distance that navigation will take a beam to have cleared
+_SURELY = 0.02  # radians to spare for a floor return to be recognised again
 _OF_INTEREST = 6.0  # metres; a beam that is clear so far is as good as level
 
 
@@ -43,9 +45,13 @@ def level_and_tilted(
     for mount in (level, tilted):
         bearings, distances = Rays.towards(points, mount)
         rises = mount[2, 0] * np.cos(bearings) + mount[2, 1] * np.sin(bearings)
-        taken = _judged(np.full(len(rises), np.inf), rises / np.sqrt(1 - rises**2), mount[2, 3])
+        level_shares, height = np.sqrt(1 - rises**2), mount[2, 3]
+        slopes = rises / level_shares
+        taken = _judged(np.full(len(rises), np.inf), slopes, height)
         clear = seen.clear_ranges >= _NEARLY * np.minimum(taken.clear_ranges, _OF_INTEREST)
-        views.append(Rays(bearings, np.where(hits, distances, np.where(clear, np.inf, np.nan))))
+        again = _judged(distances * level_shares, slopes + _SURELY, height)
+        kept = hits | (np.isfinite(ranges) & (slopes < 0) & np.isinf(again.ranges))
+        views.append(Rays(bearings, np.where(kept, distances, np.where(clear, np.inf, np.nan))))
     return views
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid
+from sensor_msgs.msg import NavSatFix
 
 from spherobot_hw.bridge import Bridge
 from spherobot_hw.config import HardwareConfig
@@ -20,10 +21,12 @@ from spherobot_planners.wording import position_text
 from spherobot_planners.world.pose import Pose
 from spherobot_sim.devices.main import EmulatorSettings
 from spherobot_sim.devices.robot import EmulatedRobot
+from spherobot_sim.nodes.outputs import _fix_message
 from spherobot_sim.physics.robot import PhysicalRobot
 from spherobot_sim.result import Contact
 from spherobot_sim.run import check_start
 from spherobot_sim.scenario_file import load_scenario
+from spherobot_sim.sensors import SimulatedSensors
 
 
 class EmulatedBridgeNode(BridgeNode):
@@ -53,6 +56,10 @@ class EmulatedBridgeNode(BridgeNode):
             self._fix_mounts(config.robot)
         self._true_pose = self.publisher(PoseStamped, "true_pose")
         wall_timer(self, 0.2, self._publish_truth)
+        if scenario.gnss:
+            self._receiver = SimulatedSensors(scenario, self._robot.body)
+            self._fixes = self.publisher(NavSatFix, "fix", 5)
+            wall_timer(self, 1 / scenario.gnss.rate, self._publish_fix)
         return Bridge(self._robot.config, self._robot.open_bus)
 
     def device_time(self) -> float:
@@ -85,9 +92,15 @@ class EmulatedBridgeNode(BridgeNode):
                 self.fix_frame(base, frame, Pose(x, 0.0), height)
 
     def _publish_truth(self) -> None:
-        moment, pose = self.device_time(), self._robot.body.pose
-        head = messages.header(self.common.global_frame, moment + self._outputs.clock_offset())
-        self._true_pose.publish(messages.pose_message(head, *pose))
+        head = self._header(self.common.global_frame)
+        self._true_pose.publish(messages.pose_message(head, *self._robot.body.pose))
+
+    def _publish_fix(self) -> None:
+        if fix := self._receiver.read(self._robot.body.time).fix:
+            self._fixes.publish(_fix_message(self._header(IMU_FRAME), *fix))
+
+    def _header(self, frame: str) -> Any:
+        return messages.header(frame, self.device_time() + self._outputs.clock_offset())
 
 
 def _told(contact: Contact) -> str:

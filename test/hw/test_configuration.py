@@ -105,6 +105,13 @@ def test_the_start_goes_to_whichever_node_places_the_robot():
     ("arguments", "message"),
     [
         ({}, "needs map:=FILE"),
+        ({"localization": "gnss"}, "needs terrain"),
+        ({"localization": "gnss", "map_file": LAB, "start": "1,2"}, "leave out start"),
+        (
+            {"localization": "gnss", "scenario_file": str(graph.DEMO_SCENARIO)},
+            "needs the key `gnss`",
+        ),
+        ({"localization": "slam", "terrain": "field.asc"}, "gnss or odom"),
         ({"localization": "amlc"}, "did you mean 'amcl'"),
         ({"localization": "slam", "map_file": LAB}, "draws its own map"),
         ({"map_file": LAB, "start": "1,nan"}, "start must be"),
@@ -114,6 +121,15 @@ def test_the_start_goes_to_whichever_node_places_the_robot():
 def test_arguments_that_cannot_work_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         nodes(**arguments)
+
+
+def test_on_a_terrain_the_satellite_localiser_runs_and_a_pendulum_reads_its_tilted_scan():
+    found = nodes(terrain="field.asc", profile="pendulum")
+    assert "amcl" not in found and not found["bridge"].parameters["origin.enabled"]
+    for name in ("gnss_localizer", "planner_server"):
+        assert found[name].parameters["terrain"] == "field.asc"
+    assert ("scan", "scan_tilted") in found["controller_server"].remappings
+    assert ("scan", "scan_tilted") not in nodes(map_file=LAB, profile="pendulum")["amcl"].remappings
 
 
 def test_a_map_that_amcl_would_misread_is_refused(tmp_path):

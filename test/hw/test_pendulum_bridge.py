@@ -9,11 +9,14 @@ from scipy.spatial.transform import Rotation
 
 from spherobot_hw.bridge import Level
 from spherobot_hw.config import HardwareConfig
+from spherobot_planners.perception.scan import Scan
+from spherobot_planners.perception.tilt import without_ground
 from spherobot_planners.robot.profile import PROFILES
+from spherobot_planners.world.pose import Pose
 
 PENDULUM = HardwareConfig(robot=PROFILES["pendulum"])
 LIDAR = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0.44], [0, 0, 0, 1]])
-ANGLES = np.linspace(-math.pi, math.pi, 360, endpoint=False)
+FIELDS = {"angle_min": -math.pi, "angle_increment": math.tau / 360, "range_min": 0, "range_max": 12}
 
 
 def test_it_drives_an_arc_and_the_odometry_allows_for_the_swing(make_rig):
@@ -69,18 +72,14 @@ def test_both_scans_show_the_walls_where_they_are_and_no_floor(make_rig):
         x, y, yaw = rig.true_pose(scan.time)
         tilt = [np.interp(scan.time, times, part) for part in np.transpose(tilts)]
         yaw -= Rotation.from_euler("XY", tilt).as_euler("xyz")[2]
-        for ranges, mount in (
-            (scan.ranges, LIDAR),
-            (scan.tilted_ranges, deskewer.tilted_mount(tilt)),
-        ):
-            hit = np.isfinite(ranges)
-            ends = ranges[hit] * (mount[:2, :2] @ [np.cos(ANGLES[hit]), np.sin(ANGLES[hit])])
-            points = Rotation.from_euler("z", yaw).as_matrix()[:2, :2] @ (ends + mount[:2, 3:])
-            gaps = [world.wall_distance(point, 1) for point in np.add(points.T, (x, y))]
-            assert hit.sum() > 100 and max(gaps) < 0.25 and np.mean(gaps) < 0.04
+        pose, tilted = Pose(x, y, yaw), deskewer.tilted_mount(tilt)
+        for ranges, mount in ((scan.ranges, LIDAR), (scan.tilted_ranges, tilted)):
+            seen = Scan.from_laser(0, pose, ranges, mount=mount, height=mount[2, 3], **FIELDS)
+            gaps = [world.wall_distance(point, 1) for point in without_ground(seen).points]
+            assert len(gaps) > 100 and max(gaps) < 0.25 and np.mean(gaps) < 0.04
     # A beam that ends on the floor clears the way up to there, which only the tilted scan can say.
-    assert sum(np.isinf(scan.tilted_ranges).sum() for scan in rig.scans) > 1000
-    assert sum(np.isinf(scan.ranges).sum() for scan in rig.scans) < 400
+    level, tilted = (sum(np.isnan(scan[part]).sum() for scan in rig.scans) for part in (-2, -1))
+    assert level > 1000 and tilted < level / 2
 
 
 def test_a_calibration_that_gives_only_a_small_radius_still_drives_and_asks_for_the_arm(make_rig):
