@@ -36,10 +36,26 @@ def load_map(
 ) -> OccupancyGrid:
     """Read a map_server YAML file with its picture, a Moving AI `.map`, or a polygon world.
 
-    Cells with an occupancy of `occupied_threshold` or more are blocked, and so are unknown cells
-    unless `allow_unknown` is set. `datum` is the latitude and longitude of the map frame's origin,
-    and perhaps the yaw of its x axis from east; it overrides the file's.
-    Raises `InputError`, naming the file and the cause.
+    Args:
+        path: The map's file.
+        allow_unknown: Whether the robot may enter cells that the map has not seen.
+        occupied_threshold: The least occupancy, in percent, that blocks a cell.
+        datum: Latitude and longitude of the map frame's origin in degrees, and perhaps the yaw of
+            its x axis from east. It overrides the file's.
+
+    Returns:
+        The map, for `make_planner` or `Navigator`.
+
+    Raises:
+        InputError: The file cannot be used. The message names it and the cause.
+
+    Example:
+        >>> lab = load_map("lab.yaml", datum=(45.0, 7.0))
+        >>> lab.resolution
+        0.05
+        >>> x, y = lab.georeference.to_map(45.0001, 7.0001)
+        >>> round(x, 1), round(y, 1)
+        (7.9, 11.1)
     """
     settings = MapSettings(allow_unknown=allow_unknown, occupied_threshold=occupied_threshold)
     stated = None if datum is None else Georeference.at_datum(datum)

@@ -62,12 +62,35 @@ def load_terrain(
 ) -> Terrain:
     """Read ESRI ASCII, GeoTIFF, SRTM, XYZ, PNG, numpy or CSV heights, or a YAML file naming one.
 
-    The keywords are the YAML file's keys, and override what any file states; `obstacles` is an
-    occupancy map to lay over the terrain. `local_origin` moves the map frame's origin to that
-    point of the file's metres, or with True to the lower-left corner. `datum` is the latitude and
-    longitude of that origin, and perhaps the x axis's yaw from east. `crop` keeps only
-    (left, bottom, right, top), in the file's own coordinates.
-    Raises `InputError`, naming the file and the cause.
+    The keywords are that YAML file's keys, and override what any file states.
+
+    Args:
+        path: The file of heights, or the YAML file.
+        cell_size: One number, or (east, north).
+        origin: x and y of the lower-left corner, and perhaps a yaw.
+        units: Of `cell_size` and `origin`: "metres", "feet" or "degrees".
+        nodata: The value that marks a cell with no height.
+        min_height: The metres that a picture's black stands for.
+        max_height: The metres that its white stands for.
+        height_scale: Metres in one unit of the file's values.
+        height_offset: Metres added to every height.
+        obstacles: An occupancy map, or its file, to lay over the terrain.
+        crs: The file's coordinate reference system, such as "EPSG:32633".
+        datum: Latitude and longitude of the map frame's origin in degrees, and perhaps the yaw of
+            its x axis from east. On a terrain that knows its place, this moves the frame there.
+        local_origin: The point, in metres, to count from; True for the lower-left corner.
+        crop: The (left, bottom, right, top) to keep, in the file's own coordinates.
+
+    Returns:
+        The terrain in metres, for `make_planner` or `Navigator`.
+
+    Raises:
+        InputError: The file cannot be used, or its scale is not known. The message says which.
+
+    Example:
+        >>> hills = load_terrain("hills_terrain.yaml")
+        >>> hills.height_at([(3, 14), (19, 14)]).round(1).tolist()
+        [1.0, 5.0]
     """
     numbers = (min_height, max_height, height_scale, height_offset, nodata)
     given: dict[str, Any] = {

@@ -31,9 +31,24 @@ class MapSettings(Settings):
 class OccupancyGrid:
     """Square cells of occupancy 0 to 100, or -1 for unknown; row 0 is the lowest.
 
-    `origin` is the pose of the lower-left corner in the map frame. `cells` is the map as given;
-    `blocked` also holds sensed obstacles. Change neither in place: use `set_obstacles`.
-    `georeference` tells where on Earth the map frame lies, if that is known.
+    Args:
+        cells: Rows of occupancies, or of True for a wall and False for floor.
+        resolution: The side of a cell in metres.
+        origin: x, y and yaw of the lower-left corner in the map frame.
+        settings: Which cells are blocked. By default, unknown ones and those of 65 or more.
+        georeference: Where on Earth the map frame lies, if that is known.
+
+    Attributes:
+        cells: The map as given. Do not change it in place.
+        blocked: The cells to keep off, with sensed obstacles. Change it by `set_obstacles`.
+
+    Raises:
+        InputError: The cells are no grid of occupancies, or the resolution or origin is unusable.
+
+    Example:
+        >>> grid = OccupancyGrid([[0, 0, 100], [0, 0, 0]], resolution=1.0)
+        >>> grid.clearance_at([(1.5, 0.75)]).tolist()
+        [0.5]
     """
 
     def __init__(
