@@ -9,7 +9,6 @@ import numpy as np
 
 from benchmarks.common import data_folder, print_table
 from benchmarks.energy_reference import REAL_TERRAINS
-from benchmarks.missions import reachable_cells
 from spherobot_planners import load_terrain
 from spherobot_planners.robot.profile import PROFILES
 from spherobot_planners.search.registry import DEFAULT_TERRAIN_PLANNER
@@ -32,18 +31,16 @@ def missions(name: str, seeds: range, simulator: str, robot: str) -> Iterator[Sc
     )
     fields = terrain_fields(terrain)
     grid = fields["map"]
-    cells = reachable_cells(grid, max(SPARE, min(grid.resolution, 2 * SPARE)))
     for seed in seeds:
         random = np.random.default_rng(seed)
-        start = random.choice(cells)
-        near = cells[(np.abs(cells - start) < max(NEIGHBOURHOOD, grid.resolution / 2)).all(axis=1)]
-        places = random.choice(near, 100)
-        places += random.uniform(-1, 1, places.shape) * min(grid.resolution / 2, NEIGHBOURHOOD)
+        anywhere = grid.to_map(random.uniform(0, grid.cells.shape[::-1], (500, 2)))
+        start = anywhere[grid.clearance_at(anywhere, 2 * SPARE) > SPARE][0]
+        places = start + random.uniform(-NEIGHBOURHOOD, NEIGHBOURHOOD, (500, 2))
         yield Scenario(
             start=Pose(*start.tolist(), random.uniform(-math.pi, math.pi)),
             goals=[
                 Goal(*place)
-                for place in places[grid.clearance_at(places, 9) > SPARE][:GOALS].tolist()
+                for place in places[grid.clearance_at(places, 2 * SPARE) > SPARE][:GOALS].tolist()
             ],
             robot=PROFILES[robot],
             planner=DEFAULT_TERRAIN_PLANNER,

@@ -9,14 +9,14 @@ __path__ = extend_path(__path__, __name__)
 
 _HOMES = {
     "Navigator": "navigator",
-    "Controller": "control.controller",
-    "ControllerSettings": "control.settings",
-    "Recovery": "mission.recoveries.recovery",
     "OccupancyGrid": "world.grid",
     "load_map": "formats.ros_map",
     "load_terrain": "formats.terrain",
     "make_planner": "search.registry",
     "order_goals": "tour.ordering",
+    "Controller": "control.controller",
+    "ControllerSettings": "control.settings",
+    "Recovery": "mission.recoveries.recovery",
     "SpherobotError": "errors",
     "InputError": "errors",
     "PlanningError": "errors",

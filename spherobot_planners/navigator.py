@@ -45,6 +45,13 @@ class Navigator:
 
     Raises:
         InputError: For a wrong argument, here and in every method. The message names it.
+
+    Example:
+        >>> nav = Navigator(load_map("lab.yaml"), robot={"max_speed": 0.5})
+        >>> nav.start(0.0, [[17.6, 12.6]])
+        >>> speed, yaw_rate = nav.step(0.0)
+        >>> speed, nav.status, nav.reason
+        (0.0, 'running', "the robot's pose is not known: it needs odometry and a localiser")
     """
 
     def __init__(self, world: OccupancyGrid | Terrain, **keys: Any) -> None:
