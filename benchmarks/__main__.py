@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.common import data_folder
 
 FOLDER = Path(__file__).parent
-NEED_ROS = ("bridge", "ros_stack")
+NEED_ROS = ("bridge", "ros_link", "ros_stack")
 
 
 def main() -> int:

@@ -1,4 +1,4 @@
-"""Runs the manual's examples. docs/reference.md is written from docstrings, by running this file."""
+"""Runs the manual's examples. Run this file to write docs/reference.md from the docstrings."""
 
 import doctest
 import inspect
