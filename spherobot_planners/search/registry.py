@@ -15,12 +15,31 @@ SLOPE_LIMIT_PLANNER = "energy_astar"
 
 
 def make_planner(planner_id: str, world: Any, /, **settings: Any) -> Planner:
-    """The planner registered as `planner_id`, on a map or terrain, with the given settings.
+    """Make a planner for one map or terrain.
 
-    Every planner also takes `zones` (a file, a list as in a scenario, or `Zones`) and `robot` (a
-    profile, its name or its file). With either, or on a terrain, its paths have an `energy`.
+    Args:
+        planner_id: Such as `smooth_astar`, or `smooth_energy` for the least energy.
+        world: What `load_map` or `load_terrain` gave.
+        **settings: The planner's own, such as `robot_radius` and `safety_margin`. Every planner
+            also takes `zones` (a file, or a list as in a scenario) and `robot` (a profile's name
+            or file).
 
-        planner = make_planner("smooth_astar", load_map("lab.yaml"), zones="zones.yaml")
+    Returns:
+        A planner. Its `plan(start, goal)` gives a path with `points`, `length` and `notes`, or
+        raises a `PlanningError` that says why there is none. On a terrain, or with `zones` or
+        `robot`, the path also has an `energy` and its `mode_changes`. `costs(points)` gives the
+        cost from each point to each other, and `is_clear(points)` whether a route is still free.
+
+    Raises:
+        InputError: The id, a setting or a file cannot be used.
+
+    Example:
+        >>> park = load_map("pond_map.yaml")
+        >>> planner = make_planner(
+        ...     "smooth_energy", park, zones="pond_zones.yaml", robot="amphibian.yaml"
+        ... )
+        >>> [change.mode for change in planner.plan((1.5, 7), (13, 9)).mode_changes]
+        ['legs', 'jets']
     """
     chosen = PLANNERS[planner_id]
     own = chosen.settings_class.definitions()

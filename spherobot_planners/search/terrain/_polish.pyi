@@ -4,6 +4,7 @@ from spherobot_planners.search.terrain._segments import SegmentCosts
 class RoutePolish:
     points: Floats
     cost: float
+    turn_price: float
     driving_cost: float
     def __init__(self, ground: SegmentCosts, route: Floats, grace: float) -> None: ...
     def prune(self, price: float, spare_borders: bool) -> None: ...

@@ -11,7 +11,7 @@ from spherobot_planners.world._bits cimport Spot, between, distance
 
 # Prices, in level metres: of a metre of height that is too steep, and of one that a turn lacks.
 cdef double STEEP_PRICE = 1000
-cdef double TURN_PRICE = 30
+cdef double TIGHT_PRICE = 30
 
 cdef struct Corner:
     Spot at
@@ -33,6 +33,8 @@ cdef class RoutePolish:
     cdef Corner* corners
     cdef int count
     cdef double grace
+    cdef public double turn_price
+    """What a right angle costs the robot, beyond the two legs."""
 
     def __init__(self, SegmentCosts ground, const double[:, :] route, double grace):
         cdef int i
@@ -63,7 +65,7 @@ cdef class RoutePolish:
 
     @property
     def cost(self):
-        """With the price of the turns that are too tight."""
+        """With the price of its turns."""
         return self.driving_cost + self._turns(self.corners, self.count)
 
     def prune(self, double price, bint spare_borders):
@@ -146,8 +148,9 @@ cdef class RoutePolish:
             distance(a, b) * (1 if self._is_end(a, 0) else 0.5),
             distance(b, c) * (1 if self._is_end(c, self.count - 1) else 0.5),
         )
-        cdef double lacking = self.ground.turning_radius * half_turn_tangent(a, b, c) - room
-        return TURN_PRICE * self.ground.level_cost * max(lacking, 0.0)
+        cdef double tangent = half_turn_tangent(a, b, c)
+        cdef double lacking = max(self.ground.turning_radius * tangent - room, 0.0)
+        return TIGHT_PRICE * self.ground.level_cost * lacking + self.turn_price * min(tangent, 2.0)
 
     cdef double _turns(self, const Corner* corners, int count) noexcept nogil:
         cdef double total = 0

@@ -1,5 +1,6 @@
 """The least energy_weight x energy + length at any angle, along the ground's own surface."""
 
+import math
 from contextlib import suppress
 
 import numpy as np
@@ -17,6 +18,7 @@ from spherobot_planners.wording import position_text
 _ROUNDS = ((0.4, 0.2, 0.1), (0.3, 0.15, 0.07), (0.2, 0.1, 0.05, 0.02))
 _SETTLING, _MOST_ROUNDS = (0.4, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01, 0.004, 0.002), 8
 _STILL_GAINING = 1.02
+_TOO_FINE = 1.2  # cells to the robot's turning circle
 _SHARP = 0.85  # radians; more than the lattice's own jitter
 _CORNER_PRICE = 0.002  # of a level cell: what a corner must save to be kept
 _WORTH_POLISHING, _CLOSE_ENOUGH, _SETTLED = 1.005, 1.002, 0.9999  # ratios of costs
@@ -31,25 +33,46 @@ class SmoothEnergy(EnergyPlanner):
     level_class = SmoothAStar
 
     def _shaped(self, route: Floats, mode: str | None, cancel: CancelCheck | None) -> Path:
-        best = self._polished(self._search.polish(route, mode), cancel)
-        # On small cells the lattice zigzags more tightly than the robot can; larger steps do not.
-        step = 2 * self._search.turning_radius
-        if step > self._search.cell and np.count_nonzero(_turns(route[:, :2]) > _SHARP) > 1:
-            wide = self._search.coarse_route(route, step, mode, cancel)
-            if wide is not None:
-                best = _cheaper(best, self._polished(self._search.polish(wide, mode), cancel))
-        # Sixteen directions overrate a straight line by up to 3 %, which can pick the wrong valley.
-        with suppress(PlanningError):
-            shortest = self._search.polish(self._shortest(route, mode, cancel), mode)
-            to_beat = shortest.driving_cost
-            if to_beat < _WORTH_POLISHING * best.cost:
-                best = _cheaper(best, self._polished(shortest, cancel))
+        # Between two legs that coast downhill a sphere turns through the fall line, and brakes.
+        # That is in no path's energy, so turns get a price, as long as the path's own cost allows.
+        price = self.settings.robot.turning_radius * self._search.level_cost
+        best, to_beat = self._best(route, price, mode, cancel)
+        if best.driving_cost > _CLOSE_ENOUGH * to_beat:
+            if price:
+                best, _ = self._best(route, 0.0, mode, cancel)
             if best.driving_cost > _CLOSE_ENOUGH * to_beat:  # as by a wider turn round an obstacle
-                self._settle(best, cancel)
+                self._settle(best, _MOST_ROUNDS, cancel)
         if not self.costing.is_uniform:
             best.prune(self._corner_price, spare_borders=False)
         points = self._search.in_map(best.points, route)
         return Path(points, _tight_turns(points, self.settings.robot.turning_radius))
+
+    def _best(
+        self, route: Floats, turn_price: float, mode: str | None, cancel: CancelCheck | None
+    ) -> tuple[RoutePolish, float]:
+        """The best of a few first guesses once polished, and the least that any cost before."""
+
+        def guess(line: Floats) -> RoutePolish:
+            polish = self._search.polish(line, mode)
+            polish.turn_price = turn_price
+            return polish
+
+        best = guess(route)
+        to_beat = best.driving_cost
+        self._polished(best, cancel)
+        # On small cells the lattice zigzags more tightly than the robot can; larger steps do not.
+        step = 2 * self._search.turning_radius
+        if step > _TOO_FINE * self._search.cell and np.sum(_turns(route[:, :2]) > _SHARP) > 1:
+            to_beat, wide = math.inf, self._search.coarse_route(route, step, mode, cancel)
+            if wide is not None:
+                best = _cheaper(best, self._polished(guess(wide), cancel))
+        # Sixteen directions overrate a straight line by up to 3 %, which can pick the wrong valley.
+        with suppress(PlanningError):
+            shortest = guess(self._shortest(route, mode, cancel))
+            to_beat = min(to_beat, shortest.driving_cost)
+            if shortest.driving_cost < _WORTH_POLISHING * best.cost:
+                best = _cheaper(best, self._polished(shortest, cancel))
+        return best, to_beat
 
     def _roughly_shaped(self, route: Floats) -> Floats:
         polish = self._search.polish(route, None)
@@ -75,13 +98,15 @@ class SmoothEnergy(EnergyPlanner):
         for shares in _ROUNDS:
             before = polish.cost
             self._round(polish, shares, shares[1:2], cancel)
-        if not self.costing.is_uniform or before > _STILL_GAINING * polish.cost:
-            self._settle(polish, cancel)
+        if not self.costing.is_uniform:
+            self._settle(polish, _MOST_ROUNDS, cancel)
+        elif before > _STILL_GAINING * polish.cost:
+            self._settle(polish, 2, cancel)
         return polish
 
-    def _settle(self, polish: RoutePolish, cancel: CancelCheck | None) -> None:
+    def _settle(self, polish: RoutePolish, rounds: int, cancel: CancelCheck | None) -> None:
         """Corners that press on an obstacle or a border need more rounds, and finer moves."""
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(rounds):
             before = polish.cost
             self._round(polish, _SETTLING, _SETTLING, cancel)
             if polish.cost > _SETTLED * before:
