@@ -20,6 +20,7 @@ _SLACK, _SLACK_PER_METRE = 0.2, 0.03  # how far from a wall a return still agree
 _LEAST_AGAINST, _AGAINST_PER_AGREEING, _MOST_AGREE = 0.04, 0.4, 0.5
 _UNSEEN_WEIGHT, _MISSING_WEIGHT = 0.7, 0.5  # a map may be unfinished, and a wall black
 _FEW_AGREE, _MANY_STRAIGHT = 0.15, 0.45  # of all beams
+_LEAST_MAPPED = 0.25  # of all beams
 _CHORD = 5  # beams to each side over which a surface must be straight
 
 
@@ -71,7 +72,9 @@ def compare(grid: OccupancyGrid, scan: Scan, frame: Pose) -> Evidence:
     at_wall, is_beyond = walls[:, :2].any(axis=1), reach > to_blocked + 2 * slack
     astray = returned & ~at_wall
     through = astray & (reach > to_wall + slack)
-    unseen = astray & ~through & (reach > to_blocked + slack) & (not grid.settings.allow_unknown)
+    unseen = astray & ~through & (reach > to_blocked + slack)
+    # A map that has hardly any walls here is still being drawn, and its unknown cells say nothing.
+    unseen &= np.isfinite(to_wall).mean() > _LEAST_MAPPED and not grid.settings.allow_unknown
     is_short = astray & (reach < to_blocked) & np.isfinite(to_blocked)
     sight = np.minimum(scan.range_max, scan.clear_ranges[::stride])
     missing = np.isinf(ranges) & (to_wall + 1.0 < sight)

@@ -82,6 +82,12 @@ def test_a_lost_robot_drives_again_once_it_is_relocalised():
     assert rig.navigator.status == "succeeded"
 
 
+def first_slam_map():
+    cells = np.full((120, 200), -1)
+    cells[25:55, 125:190] = 0
+    return OccupancyGrid(cells, 0.05)
+
+
 def ring_of_people():
     angles = np.repeat(np.linspace(0, math.tau, 12, endpoint=False), 2)
     x, y = 7 + 1.1 * np.cos(angles), 2 + 1.1 * np.sin(angles)
@@ -95,8 +101,9 @@ def ring_of_people():
         (room(boxes=[*WALLS, (6, 2.6, 8, 3.2)]), {"world": room(boxes=[*WALLS, (6, 0.8, 8, 1.4)])}),
         (BLANK, {"world": HOUSE}),
         (HOUSE, {"world": BLANK}),
+        (first_slam_map(), {"world": HOUSE}),
     ],
-    ids=["crowd", "moved furniture", "blank map", "open ground"],
+    ids=["crowd", "moved furniture", "blank map", "open ground", "a map that has just begun"],
 )
 def test_no_false_alarm(grid, fields):
     run = scenario((7, 2), [(9, 2)], grid, **fields)
