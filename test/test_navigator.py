@@ -113,6 +113,21 @@ def test_delay_and_lag_are_learnt_and_the_goal_is_not_overshot(delay, lag):
     assert cart.pose == pytest.approx([9.7, 4, 2.0], abs=0.1)
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_noisy_odometry_and_a_slow_noisy_localiser_cost_little_time(seed):
+    random, cart = np.random.default_rng(seed), Cart(delay=0.15, lag=0.3)
+
+    def noisy(readings):
+        readings["odometry"][4:] = cart.velocity + random.normal(0, (0.04, 0.08))
+        readings["pose"][1:] = cart.pose + random.normal(0, (0.07, 0.07, 0.035))
+        if len(cart.commands) % 10:
+            del readings["pose"]
+
+    cart.nav.start(cart.t, [[9, 4, 2.0]])
+    assert cart.run(16, noisy) == "succeeded"
+    assert cart.pose == pytest.approx([9, 4, 2.0], abs=0.1)
+
+
 def not_a_number(name):
     def spoil(readings):
         readings[name][1] = readings[name][1] * math.nan

@@ -242,7 +242,7 @@ class ControlLoop:
         to_go = math.dist(settled.point, upright.point), wrap_angle(settled.yaw - state.pose.yaw)
         here, reaction = compose(frame, state.pose).point, 2 * period + latency + 4 * sluggishness
         max_speed = min(self._restrictions.max_speed(here, reaction, 2 * doubt), self.speed_limit)
-        if not self.response.speed.is_known:
+        if self.response.is_untried:
             max_speed = min(max_speed, _CAUTIOUS_SPEED)
         return ControlContext(
             time=time,

@@ -26,6 +26,7 @@ _MEMORY = 300  # such readings
 _LEAST_READINGS, _KNOWN_WITHIN = 8, 0.04
 _NOISE_FLOOR, _READINGS_PER_INDEPENDENT = 0.004, 4.0
 _LEAN_LAG = 0.5  # until it is measured: a pendulum sphere must swing its weight to steer
+_TRIAL = 2.0  # seconds of driving after which the best fit is used, with its doubt
 _REFIT = 0.25  # seconds
 _GAINS = (0.75, 1.25)  # a wheel's radius or a motor's strength may be off
 
@@ -61,6 +62,7 @@ class ResponseModel:
         """Of forecast x forecast, forecast x reading and reading x reading, for each model."""
         self._readings = np.zeros(2)
         self._fitted = [_FIRST_GUESS, _FIRST_GUESS]
+        self._driven_for = 0.0
         self.forget_commands()
 
     def forget_commands(self) -> None:
@@ -83,10 +85,16 @@ class ResponseModel:
             lag=max(response.lag, _LEAN_LAG * bool(self._robot.turning_radius))
         )
 
+    @property
+    def is_untried(self) -> bool:
+        """Whether to go slowly. Noisy odometry may need a faster drive before it tells enough."""
+        return not self.speed.is_known and self._driven_for < _TRIAL
+
     def sent(self, time: float, command: Velocity) -> None:
         elapsed, last, robot = time - self._times[-1], self._commands[-1], self._robot
         if elapsed <= 0:
             return
+        self._driven_for += min(elapsed, _TRIAL) if last.speed else 0.0
         # No robot follows a sudden stop faster than its limits, and that is no lag.
         speed = towards(last.speed, command.speed, robot.max_accel * elapsed)
         yaw_rate = towards(last.yaw_rate, command.yaw_rate, robot.max_yaw_accel * elapsed)
