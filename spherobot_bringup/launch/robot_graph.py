@@ -52,6 +52,9 @@ def robot(
     if config.is_pendulum and config.deskews:
         # The level scan on `scan` does not tell how far a tilted beam has shown free space.
         nodes = [_on_tilted_scans(node) for node in nodes]
+    if localization == "slam":  # a map that is still being drawn cannot show the robot to be lost
+        unchecked = {"controller_server": {"stop_when_lost": False}}
+        nodes = [node.with_parameters(unchecked.get(node.name, {})) for node in nodes]
     files = [params_file] if params_file else []
     values: dict[str, Any] = {"profile": profile} if profile else {}
     if scenario:

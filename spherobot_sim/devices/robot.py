@@ -27,6 +27,7 @@ from spherobot_sim.world import TrueWorld
 
 STEP = 0.01
 _NO_ECHO_US = 38000
+_ECHO_PERIOD = 0.025  # the firmware pings every 0.06 s
 _RANGE_NOISE = 0.005
 _MOST_STEPS = 3  # taken as one, to catch up
 
@@ -60,7 +61,7 @@ class EmulatedRobot:
         )
         self.volts = 0.95 * config.battery.full + 0.05 * config.battery.low
         self.boot_time = 0.5
-        self.lean = 0.0
+        self.lean = self._echo_due = 0.0
         self._clock = time.monotonic()
         self._random = np.random.default_rng(seed)
         motors = config.motors
@@ -83,7 +84,8 @@ class EmulatedRobot:
         if self.cable.is_open and not was_open:
             self.chip.reset(self.boot_time)  # as the DTR line does on a real board
         bench.battery_pin_volts = 5 * self.volts / self.config.battery.full_scale
-        bench.echo_us = self._echo_time()
+        if self.body.time >= self._echo_due:
+            bench.echo_us, self._echo_due = self._echo_time(), self.body.time + _ECHO_PERIOD
         positions = [motor.position for motor in bench.motors]
         sent = self.chip.run(seconds, received)
         if bench.servo_us:

@@ -24,8 +24,9 @@ def beam_ranges(
     east, north, up = directions.T
     level = np.maximum(np.hypot(east, north), 1e-9)
     ranges = world.ranges(time, (origin[0], origin[1]), np.arctan2(north, east), reach) / level
-    ends = origin + np.minimum(ranges, reach)[:, None] * directions
-    ranges[_heights_above_ground(terrain, ends) > wall_height] = np.inf
+    if (hits := np.flatnonzero(np.isfinite(ranges))).size:
+        ends = origin + ranges[hits, None] * directions[hits]
+        ranges[hits[_heights_above_ground(terrain, ends) > wall_height]] = np.inf
     if terrain is None:
         ground = np.divide(origin[2], -up, out=np.full(len(up), np.inf), where=up < 0)
     else:

@@ -132,6 +132,11 @@ def test_on_a_terrain_the_satellite_localiser_runs_and_a_pendulum_reads_its_tilt
     assert ("scan", "scan_tilted") not in nodes(map_file=LAB, profile="pendulum")["amcl"].remappings
 
 
+def test_scans_are_checked_against_a_finished_map_only():
+    assert nodes(localization="slam")["controller_server"].parameters["stop_when_lost"] is False
+    assert "stop_when_lost" not in nodes(map_file=LAB)["controller_server"].parameters
+
+
 def test_a_map_that_amcl_would_misread_is_refused(tmp_path):
     keys = yaml.safe_load(Path(LAB).read_text())
     keys |= {"image": LAB.replace(".yaml", ".png"), "origin": [0, 0, 0.5]}
