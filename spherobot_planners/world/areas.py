@@ -108,16 +108,12 @@ class Area:
         edge, places = numbered(np.maximum(last - first, 0).astype(np.intp))
         return starts[edge] + ways[edge] * ((first[edge] + places) * spacing)[:, None]
 
-    def offset(self, distance: float) -> "Area":
-        """With each side moved outwards, or inwards if negative. Corners stay sharp."""
-        return Area(shapely.buffer(self.shape, distance, join_style="mitre", mitre_limit=1.5))
-
     def grown(self, distance: float) -> "Area":
-        """All that lies within `distance`, and round the corners at most 9 % more."""
-        # Chords cut inside their arc, so the corners get a wider arc than the sides need.
-        corners = shapely.multipoints(self.edges[:, 0])
-        rounded = shapely.buffer(corners, distance / np.cos(np.pi / 8), quad_segs=2)
-        return Area(shapely.union(shapely.buffer(self.shape, distance, quad_segs=1), rounded))
+        """With each side moved outwards, or inwards if negative, and the corners bevelled.
+
+        The new outline is nowhere nearer to the old than `distance`; rounded corners would be.
+        """
+        return Area(shapely.buffer(self.shape, distance, join_style="mitre", mitre_limit=1.02))
 
     @cached_property
     def _outline(self) -> shapely.Geometry:

@@ -63,7 +63,7 @@ def test_outline_points_cover_the_outline_within_reach():
 def test_a_grown_area_keeps_its_distance(distance):
     area = Area(shapely.Polygon([(0, 0), (9, 1), (3, 2), (4, 4), (-1, 7)]))
     gaps = area.distance_to(area.grown(distance).outline_near((0, 0), 99, distance / 9))
-    assert distance * (1 - 1e-9) <= gaps.min() <= gaps.max() <= 1.09 * distance
+    assert distance * (1 - 1e-9) <= gaps.min() <= gaps.max() <= 1.5 * distance
 
 
 def test_no_zones_need_no_shapely():

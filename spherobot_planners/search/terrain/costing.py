@@ -152,7 +152,7 @@ class RouteCosting:
         from spherobot_planners.world.areas import Area
 
         def band(area: Area, half: float) -> Area:
-            return area.offset(half) - area.offset(-half)
+            return area.grown(half) - area.grown(-half)
 
         shores = {BORDER_BIT: Area.union(band(area, least) for area in areas)}
         # With floor as the outside, each mode has one outline: of where it differs from floor.

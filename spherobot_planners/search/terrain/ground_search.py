@@ -170,7 +170,7 @@ class GroundSearch:
         areas = list(barrier.outlines) if barrier else []
         besides = [2 * _HAIR] + [2 * _HAIR + roomy] * (len(self._costing.modes) > 1)
         for area in self._costing.zones.surface_areas.values() if self.cell > roomy else ():
-            areas += [area.offset(side * beside) for beside in besides for side in (1, -1)]
+            areas += [area.grown(side * beside) for beside in besides for side in (1, -1)]
         corners = self._cells.corners
         middle, reach = corners.mean(axis=0), float(np.hypot(*(corners[2] - corners[0]))) / 2
         points = [area.outline_near(middle, reach, self.cell) for area in areas]
