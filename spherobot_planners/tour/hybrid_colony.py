@@ -9,6 +9,7 @@ from spherobot_planners.tour.links import TourLinks, prepare_links
 
 FEWEST_ANTS, MOST_ANTS = 10, 100
 ASYMMETRY_FACTOR = 2  # times the ants and idle generations, where a round's direction matters
+FEWEST_ASYMMETRIC_ANTS = 28
 IDLE_GENERATIONS = 2  # in a row, in which no round got shorter
 PATIENCE = 20  # generations without a new shortest round; one more for every 20 stops
 MOST_GENERATIONS = 1000
@@ -40,7 +41,8 @@ def built_colony(
     """A colony in which each ant has walked its round, and local search has mended it."""
     size = len(links.appeal)
     ants = min(max(size // 3, FEWEST_ANTS), round(4 * math.sqrt(size)), MOST_ANTS)
-    ants *= 1 if links.symmetric else ASYMMETRY_FACTOR
+    if not links.symmetric:
+        ants = max(ASYMMETRY_FACTOR * ants, FEWEST_ASYMMETRIC_ANTS)
     colony = TourColony(links, ants, pheromone, seed)
     for ant in range(ants):
         stop_if_cancelled(cancel)

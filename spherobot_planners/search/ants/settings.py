@@ -16,7 +16,7 @@ class ColonySettings(PlannerSettings):
         30, "Stop after this many iterations without a better path; 0 never does.", "", 0, 100_000
     )
     work_limit: float = setting(
-        200.0, "Stop when the ants have weighed this many steps.", "million", 0.001, 1e9
+        100.0, "Stop when the ants have weighed this many steps.", "million", 0.001, 1e9
     )
     time_limit: float = setting(
         20.0, "A last guard: return the best path so far after this long.", "s", 0.001, 86_400
