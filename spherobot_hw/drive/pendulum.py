@@ -34,6 +34,7 @@ _BLIND_SPEED = 0.2  # times sqrt(g r)
 _BLIND_LAGS = 2.0
 _IMU_PATIENCE = 0.1
 _UPRIGHT = 0.35  # cosine of the most tilt that a first reading may show
+_CALM = 1.5  # m/s2
 _LONGEST_PERIOD = 0.25
 _FASTEST_TURN, _HARDEST_BLOW = 100.0, 1000.0  # beyond any IMU's range
 _WILD_RATE, _WILD_MEMORY, _DISTRUST = 1.0, 2.0, 10.0  # rad/s, s, s
@@ -142,13 +143,17 @@ class PendulumDrive:
         if silence > period + _IMU_PATIENCE:
             self._attitude, self._imu_fault = None, "the IMU gives no readings"
         if gyro and accel:
-            if self._attitude is None and accel[2] > _UPRIGHT * math.hypot(*accel):
+            # The first reading is taken for gravity, which that of a fall or a blow is not.
+            is_gravity = abs(math.hypot(*accel) - GRAVITY) < _CALM
+            if self._attitude is None and is_gravity and accel[2] > _UPRIGHT * GRAVITY:
                 self._attitude, silence = AttitudeFilter(radius, accel), period
             if self._attitude:
                 self._attitude.step(gyro, accel, motor_speed, self._jolt, silence)
                 self._imu_time = self._time
             else:
-                self._imu_fault = "the IMU's z axis does not point up; check its mounting"
+                self._imu_fault = (
+                    "the IMU does not feel gravity along its z axis; check its mounting and units"
+                )
         if attitude := self._attitude:
             self.roll, self.pitch = attitude.roll, attitude.pitch
             self.yaw_rate = attitude.axle_rates[2]

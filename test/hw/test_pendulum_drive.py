@@ -105,6 +105,14 @@ def test_one_lost_reading_changes_nothing_and_a_returning_imu_is_used_again():
         assert bool(drive.reason) == (speed < 1)
 
 
+@pytest.mark.parametrize("accel", [(0.1, -0.05, 0.1), (30, 0, 60)])
+def test_a_first_reading_from_a_fall_or_a_blow_is_not_taken_for_a_tilt(accel):
+    drive = PendulumDrive()
+    drive.step(0.0, 0, 0, **LEVEL | {"accel": accel})
+    drive.step(0.02, 0, 0, **LEVEL)
+    assert (drive.roll, drive.pitch, drive.reason) == (0, 0, "")
+
+
 def test_a_sphere_that_is_held_does_not_wind_its_weight_over_the_top():
     drive = PendulumDrive()
     run = OtherSphere(friction=(2, 0.02, 0.2)).follow(drive, lambda _: (1, 0), 3)
