@@ -22,7 +22,7 @@ from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose, FollowP
 from nav_msgs.msg import Path as PathMessage
 
 from benchmarks.common import data_folder, print_table
-from spherobot_bringup.launch.graph import NAVIGATION_NODES, simulation
+from spherobot_bringup.launch.graph import NAVIGATION_NODES, processes, simulation
 from spherobot_planners.formats.ros_map import load_map
 from spherobot_planners.world.grid import OccupancyGrid
 
@@ -31,6 +31,7 @@ harness = import_module("ros.harness")
 
 SECONDS = 40.0
 LAUNCHES = 5
+PROCESSES = ("planner_and_navigator", "controller_server")
 HAS_LAUNCH = find_spec("launch_ros") is not None
 DEPOT_ROUND = [(2.0, 2.0), (27.0, 2.0), (27.0, 13.0), (2.0, 13.0)]
 """Metres from the map's corner."""
@@ -58,9 +59,10 @@ def start_up(scenario: str, folder: Path, goal: list[float]) -> tuple[float, flo
         if HAS_LAUNCH:
             stack.launch("sim.launch.py", "rviz:=false", f"scenario:={scenario}")
         else:
-            for spec in simulation(scenario, namespace=namespace, params_file=harness.PARAMS_FILE):
-                stack.specs[spec.name] = spec
-                stack.start(spec.name)
+            nodes = simulation(scenario, namespace=namespace, params_file=harness.PARAMS_FILE)
+            for process in processes(nodes):
+                stack.programs[process.name] = process
+                stack.start(process.name)
         names = (*NAVIGATION_NODES, "simulator")
         stack.wait(lambda: all(stack.state(name) == "active" for name in names))
         sent = stack.send(NavigateToPose, "navigate_to_pose", pose=harness.pose(*goal))
@@ -71,13 +73,13 @@ def start_up(scenario: str, folder: Path, goal: list[float]) -> tuple[float, flo
 
 
 def usage(stack: Any) -> np.ndarray:
-    """Processor seconds and peak resident megabytes of each navigation node."""
+    """Processor seconds and megabytes (PSS) of each navigation process."""
     rows = []
-    for name in NAVIGATION_NODES:
+    for name in PROCESSES:
         process = Path("/proc", str(stack.processes[name].pid))
         ticks = (process / "stat").read_text().rpartition(")")[2].split()[11:13]
-        peak = (process / "status").read_text().partition("VmHWM:")[2].split()[0]
-        rows.append((sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK"), int(peak) * 1024 / 1e6))
+        size = (process / "smaps_rollup").read_text().partition("Pss:")[2].split()[0]
+        rows.append((sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK"), int(size) * 1024 / 1e6))
     return np.array(rows)
 
 
@@ -118,7 +120,7 @@ def answer_times(stack: Any, place: list[float]) -> dict[str, list[float]]:
     for action, name, fields in (
         (NavigateToPose, "navigate_to_pose", {"pose": target}),
         (ComputePathToPose, "compute_path_to_pose", {"goal": target}),
-        (FollowPath, "follow_path", {"path": PathMessage(poses=[target])}),
+        (FollowPath, "follow_path", {"path": PathMessage(poses=[target] * 500)}),
     ):
         times[name] = []
         stack.send(action, name, **fields)
@@ -165,8 +167,8 @@ def on_depot(folder: Path) -> list[list[object]]:
         periods = drive_round(stack, [*goals, start], lambda: stack.idle(0.1))
         used = usage(stack)
         used[:, 0] = 100 * (used[:, 0] - before[:, 0]) / (time.monotonic() - began)
-        rows = zip((*NAVIGATION_NODES, "together"), (*used, used.sum(axis=0)), strict=True)
-        print_table(["Node", "% of a core", "Peak MB"], [(n, *row.round(1)) for n, row in rows])
+        rows = zip((*PROCESSES, "together"), (*used, used.sum(axis=0)), strict=True)
+        print_table(["Process", "% of a core", "PSS MB"], [(n, *row.round(1)) for n, row in rows])
         answers = answer_times(stack, start)
     rows = [spread(f"Answer to `{name}`", times, 20) for name, times in answers.items()]
     return [spread("Control period, depot", periods, 60), *rows]

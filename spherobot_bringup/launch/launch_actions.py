@@ -4,7 +4,6 @@ import atexit
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -133,10 +132,6 @@ def node_actions(nodes: Iterable[NodeSpec], composed: bool = True) -> list[Node]
         )
         for process in processes(list(nodes), composed)
     ]
-
-
-def node_action(node: NodeSpec, package: str, executable: str) -> Node:
-    return node_actions([replace(node, package=package, executable=executable)])[0]
 
 
 def rviz_actions(

@@ -31,7 +31,7 @@ _SMOOTHER_LIMITS = {
     "max_accel": ("max_accel", "max_yaw_accel"),
     "max_decel": ("max_accel", "max_yaw_accel"),
 }
-# Nav2's node and parameter, and ours. Where several rows fit one of ours, the first counts.
+# Nav2's node and parameter, and ours. Where several fit one of ours, the first counts.
 _RENAMED = (
     ("global_costmap", "global_frame", EVERY_NODE, "global_frame"),
     (NAVIGATOR, "global_frame", EVERY_NODE, "global_frame"),
@@ -114,10 +114,8 @@ def read_nav2_parameters(path: FilePath, namespace: str = "") -> Nav2Parameters:
     _take_limits(found)
     _take_radius(found)
     for nodes, keys, node, name in _RENAMED:
-        if name not in found.values.get(node, {}):
-            _, value = next(found.find(nodes, keys), ("", None))
-            if value:
-                found.give(node, name, value.plain())
+        for _, value in found.find(nodes, keys):
+            found.give(node, name, value.plain())
     shared = found.values.get(EVERY_NODE, {})
     if "odom_frame" in shared and shared["odom_frame"] == shared.get("global_frame", "map"):
         del shared["odom_frame"]  # a local costmap may lie in the map's frame

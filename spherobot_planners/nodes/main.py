@@ -89,6 +89,7 @@ def _spin(node_classes: list[Any], signals: list[int]) -> None:
     from rclpy.signals import SignalHandlerOptions
 
     from spherobot_planners.nodes.common.rclpy_workarounds import resend_dropped_replies
+    from spherobot_planners.nodes.common.spinning import spin
 
     try:
         # rclpy's own handlers would close the context before the last command is sent.
@@ -106,8 +107,7 @@ def _spin(node_classes: list[Any], signals: list[int]) -> None:
             node.start()
         gc.freeze()  # keeps full collections short
         gc.enable()
-        while not signals:
-            executor.spin_once()
+        spin(executor, [t for node in nodes for t in node.wall_timers], lambda: bool(signals))
     finally:
         # The signals are ours now, so nothing else would end a node whose middleware hangs here.
         faulthandler.dump_traceback_later(_LONGEST_CLOSING, exit=True)

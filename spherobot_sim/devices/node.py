@@ -21,7 +21,7 @@ from spherobot_planners.wording import position_text
 from spherobot_planners.world.pose import Pose
 from spherobot_sim.devices.main import EmulatorSettings
 from spherobot_sim.devices.robot import EmulatedRobot
-from spherobot_sim.nodes.outputs import _fix_message
+from spherobot_sim.nodes.outputs import fix_message
 from spherobot_sim.physics.robot import PhysicalRobot
 from spherobot_sim.result import Contact
 from spherobot_sim.run import check_start
@@ -97,7 +97,7 @@ class EmulatedBridgeNode(BridgeNode):
 
     def _publish_fix(self) -> None:
         if fix := self._receiver.read(self._robot.body.time).fix:
-            self._fixes.publish(_fix_message(self._header(IMU_FRAME), *fix))
+            self._fixes.publish(fix_message(self._header(IMU_FRAME), *fix))
 
     def _header(self, frame: str) -> Any:
         return messages.header(frame, self.device_time() + self._outputs.clock_offset())

@@ -75,7 +75,7 @@ class SensorOutputs:
         for taken, ranges in readings.scans if switches.publish_scan else ():
             self._publish_scan(max(time - (robot.time - taken), 0.0), ranges)
         if self._fix and readings.fix and switches.publish_localization:
-            self._fix.publish(_fix_message(messages.header(_IMU, time), *readings.fix))
+            self._fix.publish(fix_message(messages.header(_IMU, time), *readings.fix))
 
     def _publish_imu(self, time: float, orientation: Any, acceleration: float) -> None:
         imu, velocity = Imu(header=messages.header(_IMU, time)), self._robot.velocity
@@ -101,7 +101,7 @@ class SensorOutputs:
         self._scan.publish(scan)
 
 
-def _fix_message(head: Any, latitude: float, longitude: float, error: float) -> NavSatFix:
+def fix_message(head: Any, latitude: float, longitude: float, error: float) -> NavSatFix:
     fix = NavSatFix(header=head, latitude=float(latitude), longitude=float(longitude))
     fix.status.status = NavSatStatus.STATUS_NO_FIX
     if math.isfinite(error):

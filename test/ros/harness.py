@@ -173,6 +173,9 @@ class Stack:
 
     @contextmanager
     def frozen(self, name):
+        """Use this for a dead node. A killed one can leave a port of Fast DDS's shared memory
+        behind, on which the next process to start, in any later test, then hears nothing.
+        """
         self.processes[name].send_signal(signal.SIGSTOP)
         try:
             yield

@@ -1,4 +1,4 @@
-"""Inputs that go silent, nodes that die, and time that jumps."""
+"""Inputs that go silent, nodes that hang, and time that jumps."""
 
 import pytest
 from nav2_msgs.action import FollowPath, NavigateToPose
@@ -12,7 +12,7 @@ WATCHFUL = LENIENT | {"heartbeat_timeout": 4.0}
 
 @pytest.fixture(scope="module")
 def second_stack(tmp_path_factory):
-    """A slow robot, which is still on its way when a failure is noticed. Its nodes may die."""
+    """A slow robot, which is still on its way when a failure is noticed. Its nodes may stop."""
     folder = tmp_path_factory.mktemp("second")
     turns = [f"{4 * turn},pacer,{1 + 4 * (turn % 2)},5.2,0.25" for turn in range(500)]
     (folder / "people.csv").write_text("\n".join(["t,id,x,y,radius", *turns]))
@@ -134,18 +134,21 @@ def test_a_restart_too_quick_to_leave_a_silence_is_noticed(slow):
     slow.assert_stopped()
 
 
-def test_a_killed_planner_stops_the_robot_and_is_named(slow):
+def test_a_silent_planner_stops_the_robot_and_is_named(slow):
     goal = set_out(slow)
-    slow.kill("planner_server")
-    assert goal.ending == (ABORTED, 207)
+    with slow.frozen("planner_server"):
+        assert goal.ending == (ABORTED, 207)
     assert "planner_server has gone silent" in goal.result.error_msg
     slow.assert_stopped()
 
 
-def test_a_killed_navigator_stops_the_robot_but_not_a_plain_client(slow):
+def test_a_silent_navigator_stops_the_robot_but_not_a_plain_client(slow):
+    said = "bt_navigator, which gave this goal, has gone silent"
+    before = slow.log("controller_server").count(said)
     set_out(slow)
-    slow.kill("bt_navigator")
-    slow.wait(lambda: "bt_navigator, which gave this goal, has gone silent" in slow.log())
-    slow.assert_stopped()
-    x, y = slow.position
-    assert slow.send(FollowPath, "follow_path", path=path((x, y), (x + 0.5, y))).status == SUCCEEDED
+    with slow.frozen("bt_navigator"):
+        slow.wait(lambda: slow.log("controller_server").count(said) > before)
+        slow.assert_stopped()
+        x, y = slow.position
+        line = path((x, y), (x + 0.5, y))
+        assert slow.send(FollowPath, "follow_path", path=line).status == SUCCEEDED

@@ -91,8 +91,7 @@ def test_the_files_limits_hold_and_the_log_says_once_what_was_taken(stack):
     values = stack.call(GetParameters, "controller_server/get_parameters", names=names).values
     # The scenario's robot brakes less hard than the file's, and the more careful value holds.
     assert [value.double_value for value in values] == [0.25, 1.5, 0.25]
-    (line,) = [line for line in stack.log().splitlines() if "nav2.yaml" in line]
-    taken, _, left = line.partition("Not taken")
+    taken, left = stack.log().split("Not taken")
     assert "robot.max_speed 0.26" in taken
     assert "collision_monitor: polygons" in left and "Steer.*" in left
 

@@ -10,7 +10,7 @@ Poses are in the odometry frame, so that a localiser's jump does not bend an app
 import math
 from collections.abc import Callable
 from enum import IntEnum
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from spherobot_planners.control.dock_approach import DockApproach
 from spherobot_planners.control.state import DriveStatus
@@ -24,8 +24,10 @@ from spherobot_planners.mission.docking.failures import (
 )
 from spherobot_planners.mission.docking.sensing import ChargeSensor, DockDetections
 from spherobot_planners.mission.docking.settings import DockingSettings, DockType
-from spherobot_planners.mission.ports import Job
 from spherobot_planners.world.pose import Pose, compose, inverse
+
+if TYPE_CHECKING:  # the controller's process has no use for the planners that this would load
+    from spherobot_planners.mission.ports import Job
 
 _ABOUT_FACE = Pose(0.0, 0.0, math.pi)
 _STAGED = 0.15  # metres and radians from the staging pose within which it is not driven to
@@ -97,7 +99,7 @@ class Docking(DockManoeuvre):
         settings: DockingSettings,
         kind: DockType,
         locate: Callable[[], Pose],
-        stage: Callable[[Pose], Job[None]] | None,
+        stage: "Callable[[Pose], Job[None]] | None",
         max_staging_time: float = math.inf,
     ) -> None:
         """`locate` gives the dock's pose as the map has it now. `stage` starts a navigation to a

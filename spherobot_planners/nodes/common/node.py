@@ -22,7 +22,7 @@ from spherobot_planners.nodes.common.distribution import (
     SubscriptionEventCallbacks,
 )
 from spherobot_planners.nodes.common.parameters import Parameters
-from spherobot_planners.nodes.common.ticker import wall_timer
+from spherobot_planners.nodes.common.ticker import WallTimer, wall_timer
 from spherobot_planners.nodes.common.topics import Inbox
 from spherobot_planners.nodes.common.world import WorldFiles
 from spherobot_planners.nodes.settings import NodeSettings, PatienceSettings
@@ -35,7 +35,7 @@ _PAUSED = 0.5
 
 
 class StackNode(LifecycleNode):
-    """Start a subclass with `main.run`. All its callbacks run on one thread.
+    """Start a subclass with `main.run`. Its callbacks run one at a time.
 
     A subclass declares its parameters and makes its topics in `__init__`, does its work only
     while `active`, and overrides the hooks at the end of this class.
@@ -44,9 +44,10 @@ class StackNode(LifecycleNode):
     is_navigation_node = False
 
     def __init__(self, name: str) -> None:
-        self._one_thread = ReentrantCallbackGroup()
+        self._any_order = ReentrantCallbackGroup()
         super().__init__(name)
         self.active = False
+        self.wall_timers: list[WallTimer] = []
         self.use_sim_time: bool = self.get_parameter("use_sim_time").value
         self.parameters = Parameters(self, self.refusal, self.settings_changed)
         if self.is_navigation_node:
@@ -69,7 +70,7 @@ class StackNode(LifecycleNode):
 
     @property
     def default_callback_group(self) -> CallbackGroup:
-        return self._one_thread
+        return self._any_order
 
     @property
     def state(self) -> State:

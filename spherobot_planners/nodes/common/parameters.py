@@ -173,7 +173,7 @@ class Parameters:
             for ours in [self._own_names & {*node.get_parameters_by_prefix("")}]
         }
         ignored = "; ".join(f"{name}: {', '.join(keys)}" for name, keys in groups.items() if keys)
-        return f"Taken: {', '.join(taken)}. Not taken, apart from those: {ignored or 'nothing'}."
+        return f"Taken: {', '.join(taken)}.\nNot taken, apart from those: {ignored or 'nothing'}."
 
     def _declare(
         self, defaults: S, prefix: str, skip: Collection[str], read_only: bool

@@ -1,19 +1,33 @@
-"""A periodic call on ROS time that does not wake the node for every message on /clock."""
+"""Timers: on real time, and on ROS time without waking the node for every message on /clock."""
 
 from collections.abc import Callable
 from time import monotonic
+from typing import Any
 
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
-from rclpy.timer import Timer
 
 _MOST_SPEED = 20.0
 _STANDSTILL = 0.25
 
 
-def wall_timer(node: Node, period: float, callback: Callable[[], None]) -> Timer:
-    """A timer that also runs while simulated time stands still."""
-    return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+class WallTimer:
+    """Runs on real time, so also while simulated time stands still. It skips what it has missed."""
+
+    def __init__(self, period: float, callback: Callable[[], None]) -> None:
+        self.period, self._callback = period, callback
+        self.due = monotonic() + period
+
+    def fire_if_due(self) -> None:
+        if (late := monotonic() - self.due) >= 0:
+            self.due += self.period * (1 + late // self.period)
+            self._callback()
+
+
+def wall_timer(node: Any, period: float, callback: Callable[[], None]) -> WallTimer:
+    """For a `StackNode` that is being made; it runs for as long as the node does."""
+    node.wall_timers.append(WallTimer(period, callback))
+    return node.wall_timers[-1]
 
 
 def call_later(node: Node, delay: float, callback: Callable[[], None]) -> None:
@@ -23,7 +37,7 @@ def call_later(node: Node, delay: float, callback: Callable[[], None]) -> None:
         node.destroy_timer(timer)
         callback()
 
-    timer = wall_timer(node, delay, fire)
+    timer = node.create_timer(delay, fire, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
 class Ticker:
@@ -47,7 +61,7 @@ class Ticker:
                 self._speed = min(max((self._speed + speed) / 2, 1.0), _MOST_SPEED)
             # A clock that moves in steps seems a little fast now and then.
             rate = self.frequency * (self._speed if self._speed > 1.15 else 1.0)
-            self._timer.timer_period_ns = round(1e9 / rate)
+            self._timer.period = 1 / rate
         if 0 <= now - self._last[0] < 0.45 / self.frequency and wall - self._last[1] < _STANDSTILL:
             return
         self._last = moment

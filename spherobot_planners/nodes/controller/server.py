@@ -17,7 +17,7 @@ from spherobot_planners.errors import Cancelled, SpherobotError, StaleInput
 from spherobot_planners.nodes.common import channels, cmd_vel, distribution
 from spherobot_planners.nodes.common.actions import ActionGoal, SingleGoalServer
 from spherobot_planners.nodes.common.codes import NoTransform, NotYet
-from spherobot_planners.nodes.common.heartbeat import Heartbeat, HeartbeatListener
+from spherobot_planners.nodes.common.heartbeat import WATCHED, Heartbeat, HeartbeatListener
 from spherobot_planners.nodes.common.modes import ModeFeed
 from spherobot_planners.nodes.common.node import ERROR, OK, WARN, NavigationNode, diagnosis
 from spherobot_planners.nodes.common.ticker import Ticker
@@ -197,7 +197,8 @@ class ControllerServer(NavigationNode):
         if now - self._ticked > _LATE / self._ticker.frequency:
             self._late_cycles += 1
             self.warn(f"the control loop is late: a cycle took {now - self._ticked:.2f} s", "late")
-        if not 0 <= now - self._told < _FEEDBACK_PERIOD:
+        # Our navigator has no use for feedback, and would be woken by each.
+        if not (0 <= now - self._told < _FEEDBACK_PERIOD or motion.goal.id.startswith(WATCHED)):
             self._told = now
             motion.goal.feedback(**motion.feedback(now))
 

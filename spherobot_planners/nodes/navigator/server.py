@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from geometry_msgs.msg import PointStamped, PoseStamped
@@ -25,7 +25,7 @@ from spherobot_planners.nodes.common.distribution import FollowGPSWaypoints
 from spherobot_planners.nodes.common.frames import Frames
 from spherobot_planners.nodes.common.modes import MODE_REQUEST, ModeFeed
 from spherobot_planners.nodes.common.node import OK, WARN, NavigationNode, diagnosis
-from spherobot_planners.nodes.common.ticker import Ticker
+from spherobot_planners.nodes.common.ticker import Ticker, call_later
 from spherobot_planners.nodes.common.topics import ChangePublisher, latched
 from spherobot_planners.nodes.common.world import NO_DATUM
 from spherobot_planners.nodes.navigator.battery import BatteryFeed
@@ -80,8 +80,6 @@ class NavigatorServer(NavigationNode):
         for action, name, kind, template in _ACTIONS:
             if action:
                 self._server.serve(action, name, partial(self._start, kind, template))
-        # A clicked goal goes through the action, so that any client can watch or cancel it.
-        self._self_client = ActionClient(self, NavigateToPose, "navigate_to_pose")
         self.subscribe(PoseStamped, "goal_pose", self._on_goal_pose, 5)
         self.subscribe(PointStamped, "clicked_point", self._on_clicked_point, 50)
         self._tour = self.publisher(MarkerArray, "tour", latched())
@@ -239,7 +237,19 @@ class NavigatorServer(NavigationNode):
                 partial(self._start, WaypointsAction, MissionRequest((), "best", keep_last=True)),
             )
         else:
+            self._send_to_self(pose)
+
+    @cached_property
+    def _self_client(self) -> ActionClient:
+        """Made when first needed, as a client is woken by the feedback on everybody's goals."""
+        return ActionClient(self, NavigateToPose, "navigate_to_pose")
+
+    def _send_to_self(self, pose: PoseStamped) -> None:
+        """A clicked goal goes through the action, so that any client can watch or cancel it."""
+        if self._self_client.server_is_ready():
             self._self_client.send_goal_async(NavigateToPose.Goal(pose=pose))
+        else:
+            call_later(self, 0.02, partial(self._send_to_self, pose))
 
     def _on_stop(self, request: Any, response: Any) -> Any:
         self._server.abort(Cancelled("stopped by stop_navigation"))

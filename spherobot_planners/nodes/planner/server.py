@@ -94,7 +94,7 @@ class PlannerServer(NavigationNode):
         patience = self.patience.startup_patience
         self._requests = RequestServer(self, patience, partial(self._submit, ""), self._show_later)
         self.create_service(IsPathValid, "is_path_valid", self._is_path_valid)
-        wall_timer(self, 0.2, self._tick)
+        wall_timer(self, 0.25, self._tick)
 
     def stop_work(self, reason: str) -> None:
         self._requests.abort(Cancelled(reason))
