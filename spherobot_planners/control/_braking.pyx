@@ -11,12 +11,13 @@ from spherobot_planners.control._motion cimport (
 )
 
 cdef double STRIDE = 0.015
+cdef double RAMP = 0.3  # seconds over which the margin sets in, as no command acts sooner
 cdef double AT_REST = 0.01
 cdef double MOVER_GAP = 0.03
 
 
-def can_stop(now, command):
-    """Hold `command` for the context's delay, then brake: true if the gap never falls below the
+def can_stop(now, command, double delay):
+    """Hold `command` for `delay`, then brake: true if the gap never falls below the
     least, and the robot never drives into a mover, whether that goes on or stops dead.
     """
     cdef Body body = body_of(now, command)
@@ -24,8 +25,9 @@ def can_stop(now, command):
     limits.min_speed = 0  # with its motors off, it still rolls out
     cdef ObstacleField field = now.field
     cdef vector[Track] tracks = tracks_of(now.movers)
-    cdef double radius = now.robot.radius, delay = now.delay, least_gap = now.least_gap
+    cdef double radius = now.robot.radius, least_gap = now.least_gap
     cdef double speed_lag = now.lags[0], yaw_lag = now.lags[1], dt, speed, yaw_rate, time = 0
+    cdef double margin = now.margin_per_speed, needed
     cdef Lag lag
     cdef bint safe = True
     with nogil:
@@ -40,7 +42,8 @@ def can_stop(now, command):
             lean(&body, &limits, &lag)
             advance(&body, arc_of(speed, yaw_rate, dt))
             time += dt
-            safe = gap_of(&body, field) >= least_gap and not (
+            needed = least_gap + margin * fabs(speed) * min(time / RAMP, 1.0)
+            safe = gap_of(&body, field) >= needed and not (
                 rams(&body, speed, radius, tracks, time) or rams(&body, speed, radius, tracks, 0)
             )
             if time > delay:

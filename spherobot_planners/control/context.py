@@ -44,6 +44,8 @@ class ControlContext:
     """Whether the body has yet to do what it has been told."""
     room: float
     """How many times an ideal robot's gap to walls this one needs at the same speed."""
+    margin_per_speed: float
+    """Metres by which the forecast of a stop may be off, for each m/s."""
     field: ObstacleField
     span: float
     """How far from the robot `field` holds."""
@@ -76,7 +78,9 @@ class ControlContext:
         """Whether the robot could obey `command` and still stop, within what it can see."""
         if command.speed and self.stopping_distance(command) > self.sight - self.robot.radius:
             return False
-        return can_stop(self, command)
+        # In a turn, braking early leads elsewhere than braking late, so both must be safe.
+        holds = (self.delay, self.period) if self.margin_per_speed else (self.delay,)
+        return all(can_stop(self, command, hold) for hold in holds)
 
     def ramp(self, target: Velocity) -> Velocity:
         """The command within the window that is nearest to `target`."""

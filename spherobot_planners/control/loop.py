@@ -34,6 +34,7 @@ _LONGEST_PERIOD = 0.5
 _CAUTIOUS_SPEED = 0.3  # until the robot's response is known
 _LATENCY_SHARE = 0.12  # of delay and lag: how much later than forecast the robot may obey
 _ROOM_PER_SECOND, _ROOM_PER_METRE = 1.0, 3.0  # of delay and lag, and of the localiser's error
+_MARGIN_PER_SECOND = 0.06
 _AT_REST = (0.015, 0.03)  # metres and radians that the body may still have to go
 LOST = "the robot is lost: its scans do not fit the map where the localiser puts it"
 
@@ -260,6 +261,7 @@ class ControlLoop:
             sway_per_curvature=leans * robot.radius**2,
             is_coasting=to_go[0] > _AT_REST[0] or abs(to_go[1]) > _AT_REST[1],
             room=1 + _ROOM_PER_SECOND * sluggishness + _ROOM_PER_METRE * min(doubt, 0.2),
+            margin_per_speed=_MARGIN_PER_SECOND * sluggishness,
             field=perception.field(body_pose.point),
             span=self._span,
             sight=perception.scan.range_max if perception.scan else 0.0,

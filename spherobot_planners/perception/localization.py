@@ -35,7 +35,7 @@ _LOST_AFTER = 2.5  # seconds of scans that contradict the map
 class Localization:
     def __init__(self, matches: bool, checks: bool) -> None:
         self._matches, self._checks = matches, checks
-        self._walls: OccupancyGrid | None = None
+        self.set_walls(None)
         self.forget()
 
     def forget(self) -> None:
@@ -56,6 +56,7 @@ class Localization:
     def set_walls(self, grid: OccupancyGrid | None) -> None:
         """A map whose occupied cells a lidar would see."""
         self._walls = grid if grid and grid.resolution <= _COARSEST_MAP else None
+        self._is_large = bool(self._walls and pose_check.is_large_map(self._walls))
 
     def hear(self, frame: Pose, robot: Pose) -> None:
         """Take the localiser's `frame`. `robot` is in the odometry frame."""
@@ -100,7 +101,7 @@ class Localization:
 
     def _check(self, walls: OccupancyGrid, scan: Scan) -> None:
         elapsed, self._checked_at = min(scan.time - self._checked_at, 0.5), scan.time
-        self.is_suspect = pose_check.contradicts(walls, scan, self.frame)
+        self.is_suspect = pose_check.contradicts(walls, scan, self.frame, self._is_large)
         change = elapsed if self.is_suspect else -elapsed / 2
         self._contradicted_for = min(max(self._contradicted_for + change, 0.0), 1.1 * _LOST_AFTER)
 

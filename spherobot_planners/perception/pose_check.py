@@ -17,10 +17,12 @@ from spherobot_planners.world.pose import Pose, transformed
 
 _BEAMS = 120
 _SLACK, _SLACK_PER_METRE = 0.2, 0.03  # how far from a wall a return still agrees with it
-_LEAST_AGAINST, _AGAINST_PER_AGREEING, _MOST_AGREE = 0.04, 0.4, 0.5
+_EXACT = 0.2  # of that slack
+_LEAST_AGAINST, _AGAINST_PER_EXACT, _MOST_AGREE = 0.04, 1.3, 0.5
 _UNSEEN_WEIGHT, _MISSING_WEIGHT = 0.7, 0.5  # a map may be unfinished, and a wall black
 _FEW_AGREE, _MANY_STRAIGHT = 0.15, 0.45  # of all beams
 _LEAST_MAPPED = 0.25  # of all beams
+_LARGE_MAP = 100.0  # square metres of free cells
 _CHORD = 5  # beams to each side over which a surface must be straight
 
 
@@ -29,6 +31,8 @@ class Evidence(NamedTuple):
 
     agreeing: float
     """They end at a mapped wall."""
+    exact: float
+    """They end right on one, which chance seldom brings about."""
     through: float
     """They return from beyond one, where the map has nothing."""
     astray: float
@@ -41,18 +45,22 @@ class Evidence(NamedTuple):
     """They return from unknown cells, or from beyond."""
 
 
-def contradicts(grid: OccupancyGrid, scan: Scan, frame: Pose) -> bool:
+def is_large_map(grid: OccupancyGrid) -> bool:
+    return bool(np.count_nonzero(grid.cells == 0) * grid.resolution**2 > _LARGE_MAP)
+
+
+def contradicts(grid: OccupancyGrid, scan: Scan, frame: Pose, is_large: bool) -> bool:
     """`frame` is where the scan's frame lies on the map."""
-    found = compare(grid, scan, frame)
+    found = compare(grid, scan, frame, is_large)
     # On open ground nothing returns at all, so missing walls count only beside stray returns.
     against = found.through + _UNSEEN_WEIGHT * found.unseen
     against += min(_MISSING_WEIGHT * found.missing, found.astray - against)
-    if against > max(_LEAST_AGAINST, _AGAINST_PER_AGREEING * found.agreeing):
+    if against > max(_LEAST_AGAINST, _AGAINST_PER_EXACT * found.exact):
         return found.agreeing < _MOST_AGREE
     return found.agreeing < _FEW_AGREE and found.walled_in > _MANY_STRAIGHT
 
 
-def compare(grid: OccupancyGrid, scan: Scan, frame: Pose) -> Evidence:
+def compare(grid: OccupancyGrid, scan: Scan, frame: Pose, is_large: bool) -> Evidence:
     stride = max(len(scan.ranges) // _BEAMS, 1)
     ranges, bearings = scan.ranges[::stride], scan.bearings[::stride] + frame.yaw
     returned = np.isfinite(ranges)
@@ -73,13 +81,16 @@ def compare(grid: OccupancyGrid, scan: Scan, frame: Pose) -> Evidence:
     astray = returned & ~at_wall
     through = astray & (reach > to_wall + slack)
     unseen = astray & ~through & (reach > to_blocked + slack)
-    # A map that has hardly any walls here is still being drawn, and its unknown cells say nothing.
-    unseen &= np.isfinite(to_wall).mean() > _LEAST_MAPPED and not grid.settings.allow_unknown
+    # A small map with hardly any walls is still being drawn, and its unknown cells say nothing.
+    unseen &= (
+        is_large or np.isfinite(to_wall).mean() > _LEAST_MAPPED
+    ) and not grid.settings.allow_unknown
     is_short = astray & (reach < to_blocked) & np.isfinite(to_blocked)
     sight = np.minimum(scan.range_max, scan.clear_ranges[::stride])
     missing = np.isinf(ranges) & (to_wall + 1.0 < sight)
     kinds = (
         at_wall & ~is_beyond,
+        at_wall & ~is_beyond & (np.abs(walls[:, 2]) * grid.resolution < _EXACT * slack),
         through,
         astray,
         is_short & _is_straight(points, returned),
