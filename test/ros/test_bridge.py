@@ -172,10 +172,10 @@ def test_the_real_executable_with_other_drivers_and_stamped_commands_until_it_is
             assert motors[0].position == 0 and "after its stamp" in stack.log()
             lateness = 0
             stack.wait(lambda: motors[0].duty < -0.05)
-            stack.kill("bridge")
-        killed = robot.body.time
-        stack.wait(lambda: robot.body.time > killed + 0.25)
-        assert motors[0].duty == motors[1].duty == 0
+            with stack.frozen("bridge"):
+                frozen = robot.body.time
+                stack.wait(lambda: robot.body.time > frozen + 0.25)
+                assert motors[0].duty == motors[1].duty == 0
 
 
 def test_absent_devices_are_reported_and_waited_for(tmp_path):
