@@ -1,4 +1,5 @@
+from spherobot_planners.arrays import Point
 from spherobot_planners.control.context import ControlContext
 from spherobot_planners.control.state import Velocity
 
-def can_stop(now: ControlContext, command: Velocity, delay: float) -> bool: ...
+def stopping_place(now: ControlContext, command: Velocity, delay: float) -> Point | None: ...

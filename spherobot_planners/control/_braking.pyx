@@ -16,9 +16,9 @@ cdef double AT_REST = 0.01
 cdef double MOVER_GAP = 0.03
 
 
-def can_stop(now, command, double delay):
-    """Hold `command` for `delay`, then brake: true if the gap never falls below the
-    least, and the robot never drives into a mover, whether that goes on or stops dead.
+def stopping_place(now, command, double delay):
+    """Hold `command` for `delay`, then brake: where the robot ends. None if the gap falls below
+    the least, or the robot drives into a mover, whether that goes on or stops dead.
     """
     cdef Body body = body_of(now, command)
     cdef Limits limits = limits_of(now)
@@ -51,7 +51,7 @@ def can_stop(now, command, double delay):
                 accelerate(&body, &limits, 0, 0, dt)
                 body.extra_speed += speed - body.speed if speed_lag else 0.0
                 body.extra_yaw_rate += yaw_rate - body.yaw_rate if yaw_lag else 0.0
-    return safe
+    return (body.x, body.y) if safe else None
 
 
 cdef bint rams(

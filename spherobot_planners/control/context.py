@@ -1,10 +1,12 @@
 """Everything that one control step decides from."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from spherobot_planners.control._braking import can_stop
+from spherobot_planners.arrays import Point
+from spherobot_planners.control._braking import stopping_place
 from spherobot_planners.control.settings import LEAST_GAP
 from spherobot_planners.control.state import STOP, Velocity, towards
 from spherobot_planners.perception._field import ObstacleField
@@ -12,6 +14,7 @@ from spherobot_planners.perception.mover import Mover
 from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.world.pose import Pose, compose
 
+_LONG_STOP = 0.9  # metres; a robot that needs more must not curve into what it cannot see
 _LEANING_GAP = 0.02  # a real sphere rocks
 
 
@@ -51,6 +54,8 @@ class ControlContext:
     """How far from the robot `field` holds."""
     sight: float
     """How far the lidar can see."""
+    is_hidden: Callable[[Point], bool]
+    """Whether something that is not on the map would hide a part of the robot at a place."""
     movers: list[Mover]
 
     @cached_property
@@ -80,7 +85,14 @@ class ControlContext:
             return False
         # In a turn, braking early leads elsewhere than braking late, so both must be safe.
         holds = (self.delay, self.period) if self.margin_per_speed else (self.delay,)
-        return all(can_stop(self, command, hold) for hold in holds)
+        for hold in holds:
+            place = stopping_place(self, command, hold)
+            if place is None:
+                return False
+            is_far = self.margin_per_speed and math.dist(place, self.body_pose.point) > _LONG_STOP
+            if is_far and self.is_hidden(place):
+                return False
+        return True
 
     def ramp(self, target: Velocity) -> Velocity:
         """The command within the window that is nearest to `target`."""

@@ -265,6 +265,7 @@ class ControlLoop:
             field=perception.field(body_pose.point),
             span=self._span,
             sight=perception.scan.range_max if perception.scan else 0.0,
+            is_hidden=perception.is_hidden,
             movers=perception.movers_at(time + forecast.delay),
         )
 

@@ -18,7 +18,7 @@ from spherobot_planners.perception.settings import PerceptionSettings
 from spherobot_planners.perception.tilt import without_ground
 from spherobot_planners.perception.tracking.tracker import Tracker
 from spherobot_planners.world.grid import OccupancyGrid
-from spherobot_planners.world.pose import Pose, frame_between, transformed
+from spherobot_planners.world.pose import Pose, compose, frame_between, inverse, transformed
 from spherobot_planners.world.specks import unknown_underfoot
 from spherobot_planners.world.terrain import Terrain
 
@@ -65,6 +65,18 @@ class Perception:
 
     def field(self, position: Point) -> ObstacleField:
         return self._local.field(position, self.localization.frame)
+
+    def is_hidden(self, place: Point) -> bool:
+        """Whether something that the map lacks hides either flank of a body at `place`."""
+        frame, scan = self.localization.frame, self.scan
+        if scan is None:
+            return False
+        lidar = compose(frame, Pose(*scan.origin)).point
+        seen_along = Pose(*place, math.atan2(place[1] - lidar[1], place[0] - lidar[0]))
+        flanks = transformed(seen_along, np.array([(0.0, self._radius), (0.0, -self._radius)]))
+        hidden = flanks[scan.free_beyond(transformed(inverse(frame), flanks)) < 0]
+        grid = self._grid
+        return any(grid is None or grid.is_clear([lidar, flank], _POSE_SLACK) for flank in hidden)
 
     def set_map(self, grid: OccupancyGrid | None, terrain: Terrain | None = None) -> None:
         """With a `terrain`, `grid` holds its blocked cells."""

@@ -99,3 +99,12 @@ def test_the_robot_stands_at_each_goal_for_the_pause():
     assert (
         np.ptp(paused.trajectory[paused.trajectory[:, 0] > paused.arrivals[0] + 0.1][:36, 1]) == 0
     )
+
+
+def test_only_an_unmapped_obstacle_hides_a_place_from_the_stop_check():
+    box = [(3, 3.1, 3.4, 4)]
+    for grid, is_hidden in ((room(), True), (room(boxes=box), False)):
+        rig = Rig((1, 3, 0), grid, world=room(boxes=box))
+        rig.wait(0.1)
+        assert rig.controller.perception.is_hidden((4, 3.05)) == is_hidden
+        assert not rig.controller.perception.is_hidden((4, 2.8))
