@@ -11,7 +11,7 @@ CAN_COMPILE := import ensurepip, os, shutil, sysconfig; \
   assert shutil.which("g++") and os.path.exists(sysconfig.get_path("include") + "/Python.h")
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 
-.PHONY: demo test lint kernels test-setup system-packages ros-env clean
+.PHONY: demo test test-kilted lint kernels test-setup system-packages ros-env clean
 
 demo: kernels
 	$(BIN)/spherobot demo
@@ -19,6 +19,11 @@ demo: kernels
 test:
 	@$(MAKE) --no-print-directory --jobs 2 test-setup
 	$(BIN)/python test/run_all.py $(ROS_VENV)
+
+# Optional: the ROS tests again on Kilted's rclpy. It needs a shell that has not sourced ROS.
+test-kilted: system-packages kernels $(VENV)/.tools
+	$(BIN)/python test/ros_env/build.py $(VENV)-kilted kilted
+	$(VENV)-kilted/bin/python -m pytest -o cache_dir=.pytest_cache/kilted test/ros*/
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .
@@ -57,7 +62,7 @@ $(VENV)/.tools: $(VENV)/.installed
 	@touch $@
 
 clean:
-	rm -rf $(VENV) $(ROS_VENV) build *.egg-info
+	rm -rf $(VENV) $(ROS_VENV) $(VENV)-kilted build *.egg-info
 	find spherobot_* -name '*.so' -delete
 
 # BOARD is uno, nano or nano-old.

@@ -110,7 +110,7 @@
     # Stop after this many iterations without a better path; 0 never does. (0 to 100000)
     ant_colony.patience: 30
     # Stop when the ants have weighed this many steps. (0.001 to 1000000000 million)
-    ant_colony.work_limit: 200.0
+    ant_colony.work_limit: 100.0
     # A last guard: return the best path so far after this long. (0.001 to 86400 s)
     ant_colony.time_limit: 20.0
     # Ants lay pheromone and follow it.
@@ -160,7 +160,7 @@
     # Stop after this many iterations without a better path; 0 never does. (0 to 100000)
     maklink.patience: 30
     # Stop when the ants have weighed this many steps. (0.001 to 1000000000 million)
-    maklink.work_limit: 200.0
+    maklink.work_limit: 100.0
     # A last guard: return the best path so far after this long. (0.001 to 86400 s)
     maklink.time_limit: 20.0
     # Ants lay pheromone and follow it.
@@ -204,7 +204,7 @@
     # Stop after this many iterations without a better path; 0 never does. (0 to 100000)
     regional.patience: 30
     # Stop when the ants have weighed this many steps. (0.001 to 1000000000 million)
-    regional.work_limit: 200.0
+    regional.work_limit: 100.0
     # A last guard: return the best path so far after this long. (0.001 to 86400 s)
     regional.time_limit: 20.0
     # Ants lay pheromone and follow it.

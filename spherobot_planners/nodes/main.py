@@ -7,7 +7,6 @@ import signal
 import sys
 import warnings
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 from spherobot_planners.errors import InputError, SpherobotError
@@ -17,7 +16,6 @@ _ENDING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _LONGEST_CLOSING = 9.0  # seconds; launch kills after 10, and says nothing of the cause
 _PLANNER = "spherobot_planners.nodes.planner.server", "PlannerServer"
 _NAVIGATOR = "spherobot_planners.nodes.navigator.server", "NavigatorServer"
-_DDS_PROFILE = Path(__file__).parent / "assets" / "fastdds.xml"
 
 
 def planner_server() -> None:
@@ -69,9 +67,6 @@ def run(module: str, class_name: str, *others: tuple[str, str]) -> None:
 
 def _prepare_environment() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if not {"FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"} & os.environ.keys():
-        renamed = os.environ.get("ROS_DISTRO", "jazzy") not in ("humble", "jazzy")
-        os.environ[f"FAST{'DDS' if renamed else 'RTPS'}_DEFAULT_PROFILES_FILE"] = str(_DDS_PROFILE)
     if (distribution := os.environ.get("ROS_DISTRO", "jazzy")) not in DISTRIBUTIONS:
         _say(f"this is ROS 2 {distribution}; Spherobot is made for {', '.join(DISTRIBUTIONS)}")
 
@@ -88,9 +83,11 @@ def _spin(node_classes: list[Any], signals: list[int]) -> None:
     from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
+    from spherobot_planners.nodes.common.distribution import use_dds_profile
     from spherobot_planners.nodes.common.rclpy_workarounds import resend_dropped_replies
     from spherobot_planners.nodes.common.spinning import spin
 
+    use_dds_profile()
     try:
         # rclpy's own handlers would close the context before the last command is sent.
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)

@@ -1,10 +1,10 @@
 """Builds the environment in which the ROS tests run on a machine without ROS.
 
-    python test/ros_env/build.py FOLDER
+    python test/ros_env/build.py FOLDER [kilted]
 
-FOLDER becomes a virtual environment with Jazzy's real rclpy, the interfaces in `interfaces/` and
-the `tf2_ros` stand-in. Every other library comes from the Python that runs this script.
-Steps whose inputs have not changed are not repeated.
+FOLDER becomes a virtual environment with Jazzy's or Kilted's real rclpy, the interfaces in
+`interfaces/` and the `tf2_ros` stand-in. Every other library comes from the Python that runs this
+script. Steps whose inputs have not changed are not repeated.
 """
 
 import hashlib
@@ -31,6 +31,28 @@ MANIFEST = """<package format="3">
   <license>MIT</license>
   <member_of_group>rosidl_interface_packages</member_of_group>
 </package>
+"""
+
+# What Kilted has changed in the definitions: a file's name, and a piece of it before and after.
+_STATUSES = "WaypointStatus[] waypoint_statuses\n"
+KILTED_CHANGES = (
+    ("*ThroughPoses.action", "geometry_msgs/PoseStamped[] ", "nav_msgs/Goals "),
+    ("NavigateThroughPoses.action", "string error_msg\n", "string error_msg\n" + _STATUSES),
+    ("NavigateThroughPoses.action", "poses_remaining\n", "poses_remaining\n" + _STATUSES),
+    ("Follow*Waypoints.action", "MissedWaypoint[]", "WaypointStatus[]"),
+    ("FollowWaypoints.action", "=601\n", "=601\nuint16 NO_VALID_WAYPOINTS=602\n"),
+    ("FollowGPSWaypoints.action", "=601\n", "=601\nuint16 NO_WAYPOINTS_GIVEN=602\n"),
+)
+KILTED_LACKS = ("msg/MissedWaypoint.msg", "srv/ClearCostmapAroundPose.srv")
+WAYPOINT_STATUS = """uint8 PENDING=0
+uint8 COMPLETED=1
+uint8 SKIPPED=2
+uint8 FAILED=3
+uint8 waypoint_status
+uint32 waypoint_index
+geometry_msgs/PoseStamped waypoint_pose
+uint16 error_code
+string error_msg
 """
 
 
@@ -61,14 +83,24 @@ def run(*command: str | Path, **variables: str) -> str:
     return done.stdout.strip()
 
 
+def change_to_kilted(definitions: Path) -> None:
+    for pattern, old, new in KILTED_CHANGES:
+        for file in definitions.rglob(pattern):
+            file.write_text(file.read_text().replace(old, new))
+    for name in KILTED_LACKS:
+        (definitions / name).unlink()
+    (definitions / "msg" / "WaypointStatus.msg").write_text(WAYPOINT_STATUS)
+
+
 class Environment:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, kilted: bool = False) -> None:
+        self.folder, self.kilted = folder, kilted
+        self.requirements = HERE / ("requirements-kilted.txt" if kilted else "requirements.txt")
         self.python = folder / "bin" / "python"
         self.packages = folder / "lib" / f"python{sysconfig.get_python_version()}" / "site-packages"
 
     def build(self) -> None:
-        self.once("wheels", [HERE / "requirements.txt"], self.install_wheels)
+        self.once("wheels", [self.requirements], self.install_wheels)
         self.once("interfaces", sorted(HERE.glob("interfaces/**/*.*")), self.compile_interfaces)
         self.add_python_paths()
         run(self.python, "-c", "import rclpy.action, nav2_msgs.action, tf2_ros")
@@ -89,13 +121,16 @@ class Environment:
         venv.create(self.folder, clear=True, symlinks=True, with_pip=True)
         (self.folder / "COLCON_IGNORE").touch()
         install = ("pip", "install", "--quiet", "--no-compile")
-        run(self.python, "-m", *install, "--requirement", HERE / "requirements.txt")
+        run(self.python, "-m", *install, "--requirement", self.requirements)
 
     def compile_interfaces(self) -> None:
         self.correct_include_folders()
         for definitions in sorted(HERE.glob("interfaces/*_msgs")):
             with tempfile.TemporaryDirectory() as scratch:
-                self.compile_package(definitions, Path(scratch))
+                copy = shutil.copytree(definitions, Path(scratch, definitions.name))
+                if self.kilted and copy.name == "nav2_msgs":
+                    change_to_kilted(copy)
+                self.compile_package(copy, Path(scratch))
 
     def correct_include_folders(self) -> None:
         """The wheels name the Python and numpy headers of the machine that built them."""
@@ -135,10 +170,10 @@ class Environment:
 
 
 def main() -> None:
-    if len(sys.argv) != 2:
+    if len(sys.argv) < 2 or sys.argv[2:] not in ([], ["kilted"]):
         sys.exit(__doc__)
     if not ros_is_installed() and not why_no_wheels():
-        Environment(Path(sys.argv[1]).resolve()).build()
+        Environment(Path(sys.argv[1]).resolve(), sys.argv[2:] == ["kilted"]).build()
 
 
 if __name__ == "__main__":

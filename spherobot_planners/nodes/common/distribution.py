@@ -3,7 +3,9 @@
 Each is told by what is installed, not by the distribution's name.
 """
 
+import os
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from nav2_msgs import action, msg, srv
@@ -27,6 +29,15 @@ HAS_ERROR_CODES = hasattr(action.FollowPath.Result, "error_code")
 """Not on Humble."""
 SINCE_KILTED = hasattr(msg, "WaypointStatus")
 STAMPED_CMD_VEL = SINCE_KILTED
+
+
+def use_dds_profile() -> None:
+    """Have Fast DDS read our profile, unless the user has one. Call it before `rclpy.init`."""
+    variables = {2: "FASTRTPS_DEFAULT_PROFILES_FILE", 3: "FASTDDS_DEFAULT_PROFILES_FILE"}
+    if not any(name in os.environ for name in variables.values()):
+        version = 3 if SINCE_KILTED else 2
+        profile = Path(__file__).parents[1] / "assets" / f"fastdds{version}.xml"
+        os.environ[variables[version]] = str(profile)
 
 
 def watch_parameters(node: Node, check: Callable[[Any], Any], apply: Callable[[Any], None]) -> None:
