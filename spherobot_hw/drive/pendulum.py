@@ -21,6 +21,8 @@ _SPEED_LAG, _LEAN_LAG = 0.7, 0.9  # of each shaping lag, in radians of the rocki
 _PITCH_DAMPING, _ROLL_DAMPING = 0.25, 0.2  # damping ratios
 _MOTOR_DELAY, _SERVO_DELAY = 0.07, 0.09  # typical seconds from a reading to its effect
 _QUICKEST_DECAY = 1.7  # 1/s that the motor's delay allows, however quickly the sphere rocks
+_GUARD_FROM, _GUARD_AHEAD = 1.15, 1.5  # times max_lean; radians of the rocking
+_GUARD_GAIN = 0.3  # twice this can itself set a sphere rocking
 _TRIM_RATE, _TRIM_LAG = 0.12, 1.6  # for each radian of the rocking, and in such radians
 _TRIM_SPEED = 0.15  # m/s under which a yaw rate says little about the lean
 _STEADY_LEAN = 0.1  # rad/s
@@ -215,7 +217,9 @@ class PendulumDrive:
         rocking = min(max(unasked, 0.0), 2 * _WILD_RATE)
         self._rocking += (rocking - self._rocking) * period / _WILD_MEMORY
         motor = self._short_of_the_top(motor + self._pitch_damping(pitch_rate, period), attitude)
-        return motor, lean + self._roll_damping(roll_rate, period) + self._trimmed(lean, period)
+        # Limited first, or asking for too much lean would crowd out the damping.
+        lean = towards(0.0, lean + self._trimmed(lean, period), self._robot.max_lean)
+        return motor, lean + self._roll_damping(roll_rate, period) + self._roll_guard(attitude)
 
     def _pitch_damping(self, rate: float, period: float) -> float:
         """The motor gives way to the swing, which takes the energy out of it."""
@@ -231,6 +235,11 @@ class PendulumDrive:
         self._rolling.step(rate, frequency, period)
         authority = dynamics.stiffness + dynamics.recoil * frequency**2
         return 2 * _ROLL_DAMPING * frequency * dynamics.inertia / authority * self._rolling.rate
+
+    def _roll_guard(self, attitude: AttitudeFilter) -> float:
+        """Leans back against a roll that is about to go too far, as a wrong profile lets it."""
+        coming = attitude.roll + attitude.axle_rates[0] * _GUARD_AHEAD / self._dynamics.frequency()
+        return _GUARD_GAIN * (coming - towards(0.0, coming, _GUARD_FROM * self._robot.max_lean))
 
     def _trimmed(self, lean: float, period: float) -> float:
         """The lean that makes up for a side slope, a servo off centre or a wrong profile."""
