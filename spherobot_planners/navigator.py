@@ -76,7 +76,7 @@ class Navigator:
         self._mission = config.make_mission(self._planning, self._control, terrain)
         self._time, self._deadline, self._time_limit = -math.inf, math.inf, math.inf
         self._pose: Pose | None = None
-        self._has_fix = False
+        self._fix_error, self._drives_by_fixes = 0.0, False
         self.report: Report | None = None
         """The record of the newest mission: `order`, `arrivals`, `missed`, `events`, `route`."""
 
@@ -103,8 +103,7 @@ class Navigator:
         if error < 0:
             raise InputError(f"error must not be negative, but is {error:g}")
         place = fix_on(self._world, degrees[0], degrees[1], error)
-        if not (self._has_fix or isinstance(place, str)):
-            self._allow_for_fixes(error)
+        self._fix_error = self._fix_error if isinstance(place, str) else error
         self._readings.add_fix(t, place, max(error, 0.01))
 
     def set_tilt(self, t: float, roll: float, pitch: float) -> None:
@@ -186,10 +185,11 @@ class Navigator:
             self._readings.forget()
         self._time, state = t, self._perceive(t)
         trouble, patience = self._readings.fault(t), 0.0
-        if satellites := self._readings.satellites:
-            self._control.speed_limit = math.inf if satellites.has_heading else SEARCH_SPEED
-            if not trouble and (trouble := satellites.trouble(t)):
-                patience = self._config.controller.fix_timeout
+        satellites = self._readings.satellites
+        seeks_heading = satellites and not satellites.has_heading
+        self._control.speed_limit = SEARCH_SPEED if seeks_heading else math.inf
+        if satellites and not trouble and (trouble := satellites.trouble(t)):
+            patience = self._config.controller.fix_timeout
         if self._control.perception.localization.is_lost:
             self._mission.abort(t, Lost(LOST))
         self._mission.step(t, self._pose, trouble, patience)
@@ -200,6 +200,8 @@ class Navigator:
         if state is None:
             self._pose = None
             return None
+        if self._readings.satellites and not self._drives_by_fixes:
+            self._allow_for_fixes()
         perception.locate(state.frame, state.pose)
         for scan in self._readings.scans(t):
             perception.observe(scan)
@@ -207,11 +209,11 @@ class Navigator:
         self._pose = compose(perception.localization.frame, state.pose)
         return state
 
-    def _allow_for_fixes(self, error: float) -> None:
+    def _allow_for_fixes(self) -> None:
         """Fixes are metres off: too far to match scans with a map, or to pass a cliff closely."""
-        self._has_fix, config = True, self._config
+        self._drives_by_fixes, config = True, self._config
         self._control.perception.localization.set_walls(None)
-        options = {"safety_margin": margin_for(error), **config.planner_options}
+        options = {"safety_margin": margin_for(self._fix_error), **config.planner_options}
         config = replace(config, planner_options=options)
         self._planning.router = config.make_router(self._world, self._defaults.seed)
 

@@ -15,7 +15,7 @@ from spherobot_planners.control.state import MOST_AHEAD, RobotState, Velocity
 from spherobot_planners.perception.history import History
 from spherobot_planners.perception.satellite import SatelliteFilter
 from spherobot_planners.perception.scan import Scan
-from spherobot_planners.perception.tilt import tilted_mount
+from spherobot_planners.perception.tilt import tilted_mount, without_ground
 from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.world.pose import Pose, along_arc, frame_between
 
@@ -28,8 +28,9 @@ _QUEUE = 200  # readings of one kind between two steps
 class Readings:
     def __init__(self, robot: RobotProfile, settings: ControllerSettings) -> None:
         self._robot, self._settings = robot, settings
+        self._filter: SatelliteFilter | None = None
         self.satellites: SatelliteFilter | None = None
-        """Made by the first fix."""
+        """The filter, while fixes are what places the robot: a localiser's pose goes first."""
         self.forget()
 
     def forget(self) -> None:
@@ -42,7 +43,7 @@ class Readings:
         self._pose_stamp = self._localized_at = -math.inf
         self._faults: dict[str, str] = {}
         self._last_scan: tuple[Floats, Scan] | None = None
-        self.satellites = self.satellites and SatelliteFilter(self._settings)
+        self._filter = self._filter and SatelliteFilter(self._settings)
 
     def add(self, name: str, time: float, *values: float) -> None:
         self._queues[name].append((time, *values))
@@ -52,9 +53,9 @@ class Readings:
 
     def add_fix(self, time: float, place: Point | str, error: float) -> None:
         """`place` is in the map frame, or says why there is none."""
-        self.satellites = self.satellites or SatelliteFilter(self._settings)
+        self._filter = self._filter or SatelliteFilter(self._settings)
         if isinstance(place, str):
-            self.satellites.refuse(place)
+            self._filter.refuse(place)
         else:
             self.add("fix", time, *place, error)
 
@@ -81,18 +82,23 @@ class Readings:
         pose, velocity = self._odometry_at(newest)
         for time, x, y, yaw in self._sound("pose", now):
             if time > self._pose_stamp:
-                # Some localisers date their pose ahead, which must not hide their silence.
-                self._pose_stamp, self._localized_at = time, min(time, now)
+                # Silence counts from arrival, as some localisers date their pose ahead.
+                is_stale = now - time > self._settings.localization_timeout
+                self._pose_stamp, self._localized_at = time, time if is_stale else now
                 self._frame = frame_between(Pose(x, y, yaw), self._odometry_at(min(time, now))[0])
-        if self.satellites:
-            self.satellites.move(newest, pose)
+        if self._filter:
+            self._filter.move(newest, pose)
             for time, x, y, error in self._sound("fix", now):
-                self.satellites.add_fix(time, (x, y), error, self._odometry_at(time)[0])
-            self._frame, self._localized_at = self.satellites.frame, now
+                self._filter.add_fix(time, (x, y), error, self._odometry_at(time)[0])
+        has_pose = now - self._localized_at <= self._settings.localization_timeout
+        self.satellites = None if has_pose else self._filter
+        if self.satellites:
+            self._frame = self.satellites.frame
         if self._frame is None:
             return None
+        localized_at = now if self.satellites else self._localized_at
         roll = self._tilts.at(newest)[0] if self._tilts.newest_time > -math.inf else None
-        return RobotState(pose, velocity, self._localized_at, newest, self._frame, roll)
+        return RobotState(pose, velocity, localized_at, newest, self._frame, roll)
 
     def scans(self, now: float) -> Iterator[Scan]:
         """Those that have come, in the odometry frame. Call it once `state` has given one."""
@@ -150,5 +156,5 @@ class Readings:
         if self._last_scan is None or not np.array_equal(ranges, self._last_scan[0], True):
             self._last_scan = ranges, scan
             return False
-        earlier = self._last_scan[1].points
+        earlier = without_ground(self._last_scan[1]).points
         return bool(np.count_nonzero(scan.free_beyond(earlier) > 0.1) > 0.05 * len(earlier))

@@ -186,6 +186,27 @@ def test_a_frozen_reading_with_fresh_stamps_stops_the_robot(name):
     assert name in cart.nav.reason
 
 
+def test_a_scan_that_says_nothing_ahead_stops_the_robot():
+    def spoil(readings):
+        readings["scan"][1][np.abs(ANGLES) < 1.6] = math.nan
+
+    cart = under_way()
+    cart.run(0.75, spoil)
+    assert (cart.commands[-1], "scan" in cart.nav.reason) == ((0, 0), True)
+
+
+def test_a_localiser_that_speaks_seldom_and_late_is_not_silent():
+    cart, poses = under_way(), deque(maxlen=10)
+
+    def seldom(readings):
+        poses.append(readings.pop("pose"))
+        if len(cart.commands) % 36 == 30:
+            readings["pose"] = poses[0]
+
+    cart.run(5, seldom)
+    assert min(speed for speed, _ in cart.commands[40:]) > 0.9
+
+
 def test_a_pose_that_is_dated_ahead_does_not_hide_the_localisers_silence():
     cart = under_way()
     cart.run(0.5, stamped("pose", 1.0))

@@ -2,6 +2,7 @@
 """Whether a command leaves the robot able to stop."""
 
 from libc.math cimport fabs, sqrt
+from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from spherobot_planners.perception._field cimport ObstacleField
@@ -12,12 +13,13 @@ from spherobot_planners.control._motion cimport (
 
 cdef double STRIDE = 0.015
 cdef double RAMP = 0.3  # seconds over which the margin sets in, as no command acts sooner
+cdef double WAY_STEP = 0.2
 cdef double AT_REST = 0.01
 cdef double MOVER_GAP = 0.03
 
 
-def stopping_place(now, command, double delay):
-    """Hold `command` for `delay`, then brake: where the robot ends. None if the gap falls below
+def stopping_way(now, command, double delay):
+    """Hold `command` for `delay`, then brake: some points on the way. None if the gap falls below
     the least, or the robot drives into a mover, whether that goes on or stops dead.
     """
     cdef Body body = body_of(now, command)
@@ -28,6 +30,8 @@ def stopping_place(now, command, double delay):
     cdef double radius = now.robot.radius, least_gap = now.least_gap
     cdef double speed_lag = now.lags[0], yaw_lag = now.lags[1], dt, speed, yaw_rate, time = 0
     cdef double margin = now.margin_per_speed, needed
+    cdef vector[pair[double, double]] way
+    cdef double travelled = 0
     cdef Lag lag
     cdef bint safe = True
     with nogil:
@@ -41,7 +45,9 @@ def stopping_place(now, command, double delay):
                 yaw_rate = towards(0, yaw_rate, fabs(speed) / limits.turning_radius)
             lean(&body, &limits, &lag)
             advance(&body, arc_of(speed, yaw_rate, dt))
-            time += dt
+            time, travelled = time + dt, travelled + fabs(speed) * dt
+            if travelled > (way.size() + 1) * WAY_STEP:
+                way.push_back(pair[double, double](body.x, body.y))
             needed = least_gap + margin * fabs(speed) * min(time / RAMP, 1.0)
             safe = gap_of(&body, field) >= needed and not (
                 rams(&body, speed, radius, tracks, time) or rams(&body, speed, radius, tracks, 0)
@@ -51,7 +57,8 @@ def stopping_place(now, command, double delay):
                 accelerate(&body, &limits, 0, 0, dt)
                 body.extra_speed += speed - body.speed if speed_lag else 0.0
                 body.extra_yaw_rate += yaw_rate - body.yaw_rate if yaw_lag else 0.0
-    return (body.x, body.y) if safe else None
+    way.push_back(pair[double, double](body.x, body.y))
+    return way if safe else None
 
 
 cdef bint rams(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from spherobot_planners.arrays import Point
-from spherobot_planners.control._braking import stopping_place
+from spherobot_planners.control._braking import stopping_way
 from spherobot_planners.control.settings import LEAST_GAP
 from spherobot_planners.control.state import STOP, Velocity, towards
 from spherobot_planners.perception._field import ObstacleField
@@ -54,8 +54,8 @@ class ControlContext:
     """How far from the robot `field` holds."""
     sight: float
     """How far the lidar can see."""
-    is_hidden: Callable[[Point], bool]
-    """Whether something that is not on the map would hide a part of the robot at a place."""
+    is_hidden: Callable[[list[Point]], bool]
+    """Whether something that is not on the map would hide a part of the robot at any place."""
     movers: list[Mover]
 
     @cached_property
@@ -86,11 +86,11 @@ class ControlContext:
         # In a turn, braking early leads elsewhere than braking late, so both must be safe.
         holds = (self.delay, self.period) if self.margin_per_speed else (self.delay,)
         for hold in holds:
-            place = stopping_place(self, command, hold)
-            if place is None:
+            way = stopping_way(self, command, hold)
+            if way is None:
                 return False
-            is_far = self.margin_per_speed and math.dist(place, self.body_pose.point) > _LONG_STOP
-            if is_far and self.is_hidden(place):
+            is_far = self.margin_per_speed and math.dist(way[-1], self.body_pose.point) > _LONG_STOP
+            if is_far and self.is_hidden(way):
                 return False
         return True
 

@@ -35,6 +35,7 @@ _CAUTIOUS_SPEED = 0.3  # until the robot's response is known
 _LATENCY_SHARE = 0.12  # of delay and lag: how much later than forecast the robot may obey
 _ROOM_PER_SECOND, _ROOM_PER_METRE = 1.0, 3.0  # of delay and lag, and of the localiser's error
 _MARGIN_PER_SECOND = 0.06
+_LEAST_SIGHT = 0.1
 _AT_REST = (0.015, 0.03)  # metres and radians that the body may still have to go
 LOST = "the robot is lost: its scans do not fit the map where the localiser puts it"
 
@@ -245,6 +246,12 @@ class ControlLoop:
         max_speed = min(self._restrictions.max_speed(here, reaction, 2 * doubt), self.speed_limit)
         if self.response.is_untried:
             max_speed = min(max_speed, _CAUTIOUS_SPEED)
+        assert perception.scan is not None
+        # A lidar that dips sees less far, but the robot may always creep.
+        sight = perception.scan.sight - abs(body.speed) * (
+            sluggishness + time - perception.scan.time
+        )
+        sight = min(perception.scan.range_max, max(sight, robot.radius + _LEAST_SIGHT))
         return ControlContext(
             time=time,
             period=period,
@@ -264,7 +271,7 @@ class ControlLoop:
             margin_per_speed=_MARGIN_PER_SECOND * sluggishness,
             field=perception.field(body_pose.point),
             span=self._span,
-            sight=perception.scan.range_max if perception.scan else 0.0,
+            sight=sight,
             is_hidden=perception.is_hidden,
             movers=perception.movers_at(time + forecast.delay),
         )

@@ -153,6 +153,7 @@ class Mission:
             self._leave_out(report, allowance.left_out)
             self._reschedule(report, present, allowance)
         if self._battery.undecided:
+            self.waiting_for = "waiting for the battery's charge, and the budget"
             self._wait_to_leave()
         return not self._battery.undecided
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY, M_PI, NAN, atan2, cos, isnan, sin, sqrt
+from libc.math cimport INFINITY, M_PI, NAN, atan2, cos, fabs, isnan, sin, sqrt
 
 cdef double SAME_RETURN = 0.05
 
@@ -26,7 +26,9 @@ def lay_flat(
         y = mount[1, 0] * cos(angle) + mount[1, 1] * sin(angle)
         level = sqrt(x * x + y * y)
         view[2, i] = (mount[2, 0] * cos(angle) + mount[2, 1] * sin(angle)) / (level + 1e-12)
-        if reach == INFINITY or reach == range_max:  # some drivers report a miss so
+        if reach == -INFINITY and range_min > body_radius > 0:  # too close to measure
+            view[1, i] = min(range_min, 1.15 * body_radius)
+        elif reach == INFINITY or fabs(reach - range_max) < 1e-5:  # some drivers report a miss so
             view[1, i] = INFINITY
         elif not (reach > 0 and range_min <= reach <= range_max):
             view[1, i] = NAN
@@ -37,7 +39,8 @@ def lay_flat(
         if travel or turn:
             x, y = x * cos(i * turn) - y * sin(i * turn), x * sin(i * turn) + y * cos(i * turn)
             if view[1, i] < INFINITY:
-                x, y = reach * x + i * travel, reach * y + i * travel * i * turn / 2
+                x, y = x * view[1, i] / level + i * travel, y * view[1, i] / level
+                y += i * travel * i * turn / 2
                 view[1, i] = sqrt(x * x + y * y)
         view[0, i] = atan2(sin_yaw * x + cos_yaw * y, cos_yaw * x - sin_yaw * y)
     return flat

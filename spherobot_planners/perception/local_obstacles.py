@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _INFLUENCE = 0.3  # obstacles farther than this from the body do not matter
 _MAP_SLACK = 0.75  # the robot moves this far before the map is cut out again
 _MEMORY = 5.0  # seconds for which a return stands in a direction that no beam covers
+_CLOSE, _CLOSE_MEMORY = 0.8, 60.0  # longer within reach of backing up after a wait
 _RETURN_HALF_SIDE = 0.008
 _MERGE_LENGTH = 0.04  # neighbouring returns are averaged over this, to calm the noise
 
@@ -58,7 +59,9 @@ class LocalObstacles:
         """Take `points`, the static returns of `scan`, in place of what it has seen again."""
         near = within(points, np.array([(*scan.origin, self._span + _MAP_SLACK)]))
         earlier = self._returns.get(sensor, np.empty((0, 3)))
-        unseen = np.isnan(scan.free_beyond(earlier)) & (earlier[:, 2] > scan.time - _MEMORY)
+        is_close = within(earlier, np.array([(*scan.origin, self._radius + _CLOSE)]))
+        is_recent = scan.time - earlier[:, 2] < np.where(is_close, _CLOSE_MEMORY, _MEMORY)
+        unseen = np.isnan(scan.free_beyond(earlier)) & is_recent
         fresh = merged(points[near], _MERGE_LENGTH, scan.time)
         self._returns[sensor] = np.concatenate([fresh, earlier[unseen]])
         self._field = None

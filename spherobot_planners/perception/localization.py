@@ -22,7 +22,7 @@ from spherobot_planners.world.pose import (
 
 _JUMP = 0.45  # a localiser that differs by more has changed its mind, and is believed at once
 _METRES_PER_RADIAN = 2.0  # how a heading error counts beside a position error
-_BLEND, _BLEND_PER_METRE = 0.5, 15.0  # seconds over which a smaller change is taken up
+_BLEND = 0.8  # seconds over which a smaller change is taken up
 _DOUBT_TIME = 3.0
 _AGREES = 0.012  # until a match differs by more, the localiser is left alone
 _COARSEST_MAP = 0.25  # metres a cell
@@ -56,6 +56,8 @@ class Localization:
     def set_walls(self, grid: OccupancyGrid | None) -> None:
         """A map whose occupied cells a lidar would see."""
         self._walls = grid if grid and grid.resolution <= _COARSEST_MAP else None
+        if self._walls is None:
+            self.is_suspect, self._contradicted_for = False, 0.0
         self._is_large = bool(self._walls and pose_check.is_large_map(self._walls))
 
     def hear(self, frame: Pose, robot: Pose) -> None:
@@ -73,7 +75,7 @@ class Localization:
         given, held = compose(self._given, lidar), compose(self.frame, lidar)
         pose = held
         if given != held:
-            share = -math.expm1(-elapsed / (_BLEND + _BLEND_PER_METRE * self.doubt))
+            share = -math.expm1(-elapsed / _BLEND)
             pose = between(held, given, share)
         if self._walls and self._matches:
             pose = self._matched(self._walls, scan, pose, given)

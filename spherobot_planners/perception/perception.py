@@ -66,14 +66,15 @@ class Perception:
     def field(self, position: Point) -> ObstacleField:
         return self._local.field(position, self.localization.frame)
 
-    def is_hidden(self, place: Point) -> bool:
-        """Whether something that the map lacks hides either flank of a body at `place`."""
+    def is_hidden(self, places: list[Point]) -> bool:
+        """Whether something that the map lacks hides a flank of a body at any of `places`."""
         frame, scan = self.localization.frame, self.scan
         if scan is None:
             return False
         lidar = compose(frame, Pose(*scan.origin)).point
-        seen_along = Pose(*place, math.atan2(place[1] - lidar[1], place[0] - lidar[0]))
-        flanks = transformed(seen_along, np.array([(0.0, self._radius), (0.0, -self._radius)]))
+        across = np.subtract(places, lidar)[:, ::-1] * (-1, 1)
+        across *= self._radius / (np.hypot(*across.T)[:, None] + 1e-9)
+        flanks = np.vstack([places + across, places - across])
         hidden = flanks[scan.free_beyond(transformed(inverse(frame), flanks)) < 0]
         grid = self._grid
         return any(grid is None or grid.is_clear([lidar, flank], _POSE_SLACK) for flank in hidden)

@@ -5,6 +5,7 @@ through a mapped wall and returns from where the map has nothing does. So does a
 walls, of which the map has none.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +58,9 @@ def contradicts(grid: OccupancyGrid, scan: Scan, frame: Pose, is_large: bool) ->
     against += min(_MISSING_WEIGHT * found.missing, found.astray - against)
     if against > max(_LEAST_AGAINST, _AGAINST_PER_EXACT * found.exact):
         return found.agreeing < _MOST_AGREE
-    return found.agreeing < _FEW_AGREE and found.walled_in > _MANY_STRAIGHT
+    # A narrow lidar sees one cupboard as a wall all round.
+    coverage = min(len(scan.ranges) * scan.spacing / math.tau, 1.0) ** 2
+    return found.agreeing < _FEW_AGREE and found.walled_in * coverage > _MANY_STRAIGHT
 
 
 def compare(grid: OccupancyGrid, scan: Scan, frame: Pose, is_large: bool) -> Evidence:

@@ -12,6 +12,7 @@ from spherobot_planners.perception import _returns
 from spherobot_planners.world.pose import Pose
 
 _CONE_BEAMS = 9
+_BLIND_SHARE = 0.95
 _UPRIGHT = np.eye(4)
 
 
@@ -39,6 +40,10 @@ class Scan:
     """Where each beam rises over what could block the robot."""
     turn_rate: float = 0.0
     """How fast the robot turned meanwhile, which blurs where far returns lie."""
+    heading: float = 0.0
+    """The robot's."""
+    sight: float = math.inf
+    """How far ahead a tilted lidar can tell an obstacle from the ground."""
 
     @classmethod
     def from_laser(
@@ -61,7 +66,8 @@ class Scan:
 
         With a `height` above the ground, a tilted scan keeps the slope of each beam.
         """
-        if not all(map(math.isfinite, (*robot, angle_min, angle_increment, time_increment))):
+        numbers = (*robot, angle_min, angle_increment, time_increment, range_min)
+        if not (all(map(math.isfinite, numbers)) and range_max > 0):
             return cls(time, (0.0, 0.0), np.empty(0), np.empty(0), 0.0, 0.0)
         mount = _UPRIGHT if mount is None else np.asarray(mount, dtype=np.float64)
         bearings, measured, slopes = _returns.lay_flat(
@@ -92,6 +98,7 @@ class Scan:
             slopes[order] if height and mount[2, :2].any() else None,
             height,
             turn_rate=velocity[1],
+            heading=robot.yaw,
         )
 
     @classmethod
@@ -134,7 +141,11 @@ class Scan:
 
     @property
     def is_blind(self) -> bool:
-        return bool(np.isnan(self.ranges).all())
+        """Whether it says nothing, or nothing ahead. A tilted lidar may see only ground there."""
+        says_nothing = np.isnan(self.ranges)
+        ahead = says_nothing[np.cos(self.bearings - self.heading) > 0]
+        is_blind_ahead = self.slopes is None and len(ahead) and ahead.mean() > _BLIND_SHARE
+        return bool(says_nothing.all() or is_blind_ahead)
 
     def free_beyond(self, points: Floats) -> Floats:
         """How far past each point both beams beside it reach; NaN where they say nothing."""

@@ -15,7 +15,9 @@ GroundHeights = Callable[[Floats], Floats]
 
 _ROUGHNESS = 0.04  # metres above the ground that still count as ground
 _TILT_ERROR = 0.035  # radians
-_TERRAIN_SLOPE_ERROR = 0.1  # between a terrain file and the ground that the robot is really on
+_MOST_DOUBT = 0.8  # of the lidar's height, so that a level beam is always believed
+_TERRAIN_ERROR, _MOST_TERRAIN_ERROR = 1.0, 0.07  # of a file's gradient, as a share and at most
+_AHEAD = 0.9  # the cosine of half the sector that the robot drives into
 _HEADROOM = 0.3  # metres above the lidar, from where a beam may pass over an obstacle
 _CEILING = 1.9
 _SLOPE_BASE = 1.5  # metres over which the ground's slope is taken
@@ -39,11 +41,13 @@ def without_ground(scan: Scan, ground: GroundHeights | None = None) -> Scan:
         return scan
     reach = np.where(np.isfinite(scan.ranges), scan.ranges, 0.0)
     slopes, above = scan.slopes, scan.height + scan.slopes * reach
-    doubt = np.minimum(_ROUGHNESS + _TILT_ERROR * reach, 0.8 * scan.height)
+    unevenness = 0.0
     if ground:
-        slopes = slopes - _rise(scan, ground, _SLOPE_BASE) / _SLOPE_BASE
-        above = above - _rise(scan, ground, reach)
-        doubt = _ROUGHNESS + _TERRAIN_SLOPE_ERROR * reach
+        gradients = _rise(scan, ground, _SLOPE_BASE) / _SLOPE_BASE
+        slopes, above = slopes - gradients, above - _rise(scan, ground, reach)
+        unevenness = min(_TERRAIN_ERROR * np.abs(gradients).max(), _MOST_TERRAIN_ERROR)
+    doubt = np.minimum(_ROUGHNESS + _TILT_ERROR * reach, _MOST_DOUBT * scan.height)
+    doubt += unevenness * reach
     on_ground = (reach > 0) & (above < doubt)
     dropped = on_ground | ((reach > 0) & (above > scan.height + _CEILING))
     with np.errstate(divide="ignore"):
@@ -52,7 +56,16 @@ def without_ground(scan: Scan, ground: GroundHeights | None = None) -> Scan:
     # A return that is dropped may have been the foot of a wall, so it clears only short of it.
     down = np.where(on_ground, np.minimum(down, 0.9 * reach - 0.1), down)
     ranges = np.where(dropped, np.inf, scan.ranges)
-    return replace(scan, ranges=ranges, ground_ranges=down, overhead_ranges=up)
+    sight = _sight(scan.height, slopes[np.cos(scan.bearings - scan.heading) > _AHEAD] - unevenness)
+    return replace(scan, ranges=ranges, ground_ranges=down, overhead_ranges=up, sight=sight)
+
+
+def _sight(height: float, slopes: Floats) -> float:
+    """The range from which the returns of the lowest of these beams count as ground."""
+    fall = -slopes.min(initial=0.0)
+    if fall <= 0:
+        return math.inf
+    return max((height - _ROUGHNESS) / (fall + _TILT_ERROR), (1 - _MOST_DOUBT) * height / fall)
 
 
 def _rise(scan: Scan, ground: GroundHeights, distances: Floats | float) -> Floats:

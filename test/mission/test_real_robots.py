@@ -106,5 +106,5 @@ def test_only_an_unmapped_obstacle_hides_a_place_from_the_stop_check():
     for grid, is_hidden in ((room(), True), (room(boxes=box), False)):
         rig = Rig((1, 3, 0), grid, world=room(boxes=box))
         rig.wait(0.1)
-        assert rig.controller.perception.is_hidden((4, 3.05)) == is_hidden
-        assert not rig.controller.perception.is_hidden((4, 2.8))
+        assert rig.controller.perception.is_hidden([(4, 3.05)]) == is_hidden
+        assert not rig.controller.perception.is_hidden([(4, 2.8)])

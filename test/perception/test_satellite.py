@@ -81,3 +81,12 @@ def test_a_fix_that_cannot_be_used_is_explained(fix, cause):
     rig.navigator.start(0, [{"lat": 47.0004, "lon": 8.0008}])
     assert not rig.wait(2)[:, 4:].any()
     assert cause in rig.navigator.reason
+
+
+def test_a_localisers_pose_goes_before_fixes():
+    rig = Rig((40, 40), FIELD)
+    rig.navigator.set_fix(0, math.nan, math.nan, math.nan)
+    rig.navigator.set_fix(0, 47.0001, 8.0001, 1.5)
+    rig.navigator.start(0, [(42, 40)])
+    rig.run()
+    assert math.dist(rig.robot.pose.point, (42, 40)) < 0.1

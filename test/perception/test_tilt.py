@@ -76,3 +76,18 @@ def test_a_swept_scan_is_straightened():
     motion = {"time_increment": times[1], "velocity": (speed, yaw_rate)}
     scan = Scan.from_laser(0, Pose(0, 0), ranges, range_max=6, **geometry, **motion)
     assert scan.points[:, 0] == pytest.approx(2, abs=0.002)
+
+
+@pytest.mark.parametrize("pitch", [0.05, 0.2])
+def test_a_wall_is_seen_within_the_stated_sight_and_not_beyond(pitch):
+    sight = without_ground(seen(0, pitch)).sight
+    near, far = (without_ground(seen(0, pitch, wall=share * sight)).points for share in (0.9, 1.2))
+    assert (np.abs(near[:, 1]) < 0.1).any()
+    assert not (np.abs(far[:, 1]) < 0.1).any()
+
+
+def test_a_miss_in_single_precision_is_a_miss_and_too_close_is_a_return():
+    ranges = np.array([5.6, -math.inf], dtype=np.float32)
+    geometry = {"angle_min": 0, "angle_increment": 1, "range_min": 0.45, "range_max": 5.6}
+    scan = Scan.from_laser(0, Pose(0, 0), ranges, body_radius=0.2, **geometry)
+    assert scan.ranges[0] == math.inf and 0.2 < scan.ranges[1] < 0.25
