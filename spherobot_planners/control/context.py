@@ -15,6 +15,7 @@ from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.world.pose import Pose, compose
 
 _LONG_STOP = 0.9  # metres; a robot that needs more must not curve into what it cannot see
+_LEAST_SPARE_LEAN = 0.1  # slowly it may ask for more than it has, and turn a little wider
 _LEANING_GAP = 0.02  # a real sphere rocks
 
 
@@ -110,8 +111,18 @@ class ControlContext:
         """`wanted` within the robot's limits if the robot could stop after it; else braking."""
         robot = self.robot
         speed = min(max(wanted.speed, -self.max_reverse_speed), self.max_speed)
-        command = self.ramp(Velocity(speed, towards(0.0, wanted.yaw_rate, robot.max_yaw_rate)))
+        yaw_rate = towards(0.0, wanted.yaw_rate, robot.max_yaw_rate)
+        if self.sway_per_curvature and speed and yaw_rate:
+            share = min(self._fastest_on(abs(yaw_rate / speed)) / abs(speed), 1.0)
+            speed, yaw_rate = share * speed, share * yaw_rate
+        command = self.ramp(Velocity(speed, yaw_rate))
         return command if self.allows(command) else self.braking()
+
+    def _fastest_on(self, curvature: float) -> float:
+        """A real sphere's turn flings its weight outwards, which uses up the servo's travel."""
+        robot = self.robot
+        spare = max(robot.max_lean / math.atan(curvature * robot.radius) - 1, _LEAST_SPARE_LEAN)
+        return math.sqrt(spare * robot.radius / max(robot.swing_per_accel, 1e-9))
 
     def braking(self) -> Velocity:
         return self.ramp(STOP)

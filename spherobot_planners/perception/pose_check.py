@@ -19,8 +19,8 @@ from spherobot_planners.world.pose import Pose, transformed
 _BEAMS = 120
 _SLACK, _SLACK_PER_METRE = 0.2, 0.03  # how far from a wall a return still agrees with it
 _EXACT = 0.2  # of that slack
-_LEAST_AGAINST, _AGAINST_PER_EXACT, _MOST_AGREE = 0.04, 1.3, 0.5
-_UNSEEN_WEIGHT, _MISSING_WEIGHT = 0.7, 0.5  # a map may be unfinished, and a wall black
+_LEAST_AGAINST, _AGAINST_PER_EXACT, _MOST_AGREE = 0.04, 1.1, 0.5
+_MISSING_WEIGHT = 0.5  # a wall may be black, or glass
 _FEW_AGREE, _MANY_STRAIGHT = 0.15, 0.45  # of all beams
 _LEAST_MAPPED = 0.25  # of all beams
 _LARGE_MAP = 100.0  # square metres of free cells
@@ -54,7 +54,7 @@ def contradicts(grid: OccupancyGrid, scan: Scan, frame: Pose, is_large: bool) ->
     """`frame` is where the scan's frame lies on the map."""
     found = compare(grid, scan, frame, is_large)
     # On open ground nothing returns at all, so missing walls count only beside stray returns.
-    against = found.through + _UNSEEN_WEIGHT * found.unseen
+    against = found.through + found.unseen
     against += min(_MISSING_WEIGHT * found.missing, found.astray - against)
     if against > max(_LEAST_AGAINST, _AGAINST_PER_EXACT * found.exact):
         return found.agreeing < _MOST_AGREE

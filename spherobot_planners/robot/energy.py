@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike
 from spherobot_planners.arrays import Floats, Mask
 from spherobot_planners.errors import InputError
 from spherobot_planners.robot.modes import Mode
-from spherobot_planners.robot.profile import RobotProfile
+from spherobot_planners.robot.profile import GRAVITY, RobotProfile
 
-GRAVITY = 9.8
 _TABLE_STEPS = 8192
 _STEEPEST = math.radians(80)
 

@@ -7,6 +7,8 @@ from spherobot_planners.errors import InputError
 from spherobot_planners.robot.modes import Mode, checked_modes
 from spherobot_planners.settings import Settings, setting
 
+GRAVITY = 9.8
+
 
 @dataclass(frozen=True)
 class RobotProfile(Settings):
@@ -49,6 +51,12 @@ class RobotProfile(Settings):
     def scan_height(self) -> float:
         """Metres from the ground to the beams, when the robot stands upright."""
         return self.lidar_height or 2 * self.radius + 0.04
+
+    @property
+    def swing_per_accel(self) -> float:
+        """Radians that a pendulum must be out for each m/s2, forwards or towards a turn."""
+        bob, arm, rolling_mass = self.pendulum_mass, self.pendulum_arm, 5 / 3 * self.shell_mass
+        return (rolling_mass * self.radius + bob * (self.radius - arm)) / (bob * GRAVITY * arm)
 
     def can_cross(self, surface: str, resistance: float) -> bool:
         """Whether it can move on a surface with this multiple of its rolling resistance."""
