@@ -21,7 +21,7 @@ class PendulumDynamics:
         """kg m2, about the point of contact."""
         self.recoil = bob * arm * (radius - arm)
         """kg m2. A weight that is thrown to one side first kicks the shell to the other."""
-        self.swing_per_accel = (rolling_mass * radius + bob * (radius - arm)) / self.stiffness
+        self.swing_per_accel = robot.swing_per_accel
         """Radians that the weight must be out for each m/s2, forwards or towards a turn."""
 
     def widening(self, speed: float) -> float:
