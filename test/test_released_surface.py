@@ -1,6 +1,7 @@
 """What a release's manual named must work in every later one. Add to these lists; never remove."""
 
 import inspect
+import re
 from pathlib import Path
 from pkgutil import resolve_name
 
@@ -58,7 +59,7 @@ def test_a_scenario_with_every_key(tmp_path):
 @pytest.mark.parametrize("file", RELEASED["parameters"])
 def test_ros_parameters(file):
     """The files are written from what the nodes declare; their own tests hold them to that."""
-    text = (ROOT / "config" / file).read_text().replace("# robot.", "robot.")
+    text = re.sub(r"# (?=[a-z_.]+: \S+$)", "", (ROOT / "config" / file).read_text(), flags=re.M)
     today = {
         node: set(names_in(section["ros__parameters"]))
         for node, section in yaml.safe_load(text).items()

@@ -97,7 +97,7 @@ def test_it_stops_when_the_battery_is_empty():
     rig = Rig((1, 1), battery=BudgetSettings(1000))
     report = rig.mission.begin(0, MissionRequest([Goal(8, 1)]))
     rig.wait(1)
-    rig.battery = SimpleNamespace(charge=0.0, update=lambda: None)
+    rig.battery = SimpleNamespace(charge=0.0, update=lambda mode: None)
     rig.wait(0.1)
     assert isinstance(report.error, BatteryEmpty)
     assert rig.command == (0, 0)

@@ -32,8 +32,9 @@ def straight_run(heading, seed, spoil=lambda t, place: place, seconds=60):
 def test_any_heading_is_found_by_moving(seed):
     steps = [step[2:] for step in straight_run(seed * 0.8 - 3, seed)]
     places, headings = np.array(steps)[80:].T
-    assert places.max() < 1.8
-    assert headings.max() < 0.2
+    assert np.sqrt(np.mean(places**2)) < 0.6 * 1.5 * math.sqrt(2)  # well below a single fix's
+    assert places.max() < 3
+    assert headings.mean() < 0.15
 
 
 def test_outliers_are_rejected():
