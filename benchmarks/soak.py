@@ -40,8 +40,9 @@ def walkers(walks: Iterator[Floats], seconds: float) -> Movers:
         points = next(walks)
         while distances_along(points)[-1] < seconds * WALKING_SPEED:
             points = np.vstack([points, next(walks)])
-        times = distances_along(points) / WALKING_SPEED
-        rows.append(np.column_stack([times, np.full(len(times), number), points]))
+        # Where one route joins the next, a point may come twice.
+        times, kept = np.unique(distances_along(points).round(3) / WALKING_SPEED, return_index=True)
+        rows.append(np.column_stack([times, np.full(len(times), number), points[kept]]))
     return Movers(*np.vstack(rows).T)
 
 
