@@ -35,9 +35,8 @@ def make_planner(planner_id: str, world: Any, /, **settings: Any) -> Planner:
 
     Example:
         >>> park = load_map("pond_map.yaml")
-        >>> planner = make_planner(
-        ...     "smooth_energy", park, zones="pond_zones.yaml", robot="amphibian.yaml"
-        ... )
+        >>> files = {"zones": "pond_zones.yaml", "robot": "amphibian.yaml"}
+        >>> planner = make_planner("smooth_energy", park, **files)
         >>> [change.mode for change in planner.plan((1.5, 7), (13, 9)).mode_changes]
         ['legs', 'jets']
     """
