@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from manual import install
 from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose, SmoothPath
 from nav2_msgs.srv import IsPathValid
 from rooms import room
@@ -113,12 +114,8 @@ def test_only_the_path_ahead_of_the_robot_must_be_clear(sim):
 def planner(tmp_path_factory):
     """A planner alone, with no tf, an unlatched map, and two planners from another package."""
     folder = tmp_path_factory.mktemp("planner")
-    (folder / "extra.py").write_text(SLOW_PLANNER)
-    (folder / "extra-1.dist-info").mkdir()
-    (folder / "extra-1.dist-info" / "METADATA").write_text("Name: extra\nVersion: 1\n")
-    (folder / "extra-1.dist-info" / "entry_points.txt").write_text(
-        "[spherobot.planners]\nendless = extra:Endless\nbroken = extra:Broken\n"
-    )
+    entries = "[spherobot.planners]\nendless = extra:Endless\nbroken = extra:Broken\n"
+    install(folder, "extra", SLOW_PLANNER, entries)
     spec = graph.navigation(namespace=new_namespace())[0].with_parameters({"startup_patience": 1})
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTHONPATH", str(folder), prepend=":")

@@ -4,6 +4,7 @@ import uuid
 
 import pytest
 from action_msgs.msg import GoalStatus, GoalStatusArray
+from manual import install
 from nav2_msgs.action import FollowPath
 from rcl_interfaces.srv import GetParameters
 from rclpy.action import ActionClient
@@ -55,12 +56,7 @@ class WithoutNavigator(SimStack):
 @pytest.fixture(scope="module")
 def running_stack(scenario, tmp_path_factory):
     folder = tmp_path_factory.mktemp("nav2")
-    (folder / "crawler.py").write_text(PLUGIN)
-    (folder / "crawler-1.dist-info").mkdir()
-    (folder / "crawler-1.dist-info" / "METADATA").write_text("Name: crawler\nVersion: 1\n")
-    (folder / "crawler-1.dist-info" / "entry_points.txt").write_text(
-        "[spherobot.controllers]\ncrawler = crawler:Crawler\n"
-    )
+    install(folder, "crawler", PLUGIN, "[spherobot.controllers]\ncrawler = crawler:Crawler\n")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTHONPATH", str(folder), prepend=":")
         stack = WithoutNavigator(scenario, folder)

@@ -3,6 +3,7 @@ import sys
 
 import numpy as np
 import pytest
+from manual import install
 
 from spherobot_planners import InputError, make_planner
 from spherobot_planners.errors import UnknownPlanner
@@ -35,13 +36,11 @@ def test_a_goal_that_is_not_two_finite_numbers_is_refused(goal):
 
 
 def test_another_package_can_register_a_planner(tmp_path, monkeypatch):
-    info = tmp_path / "extra-1.dist-info"
-    info.mkdir()
-    (info / "METADATA").write_text("Name: extra\nVersion: 1\n")
-    (info / "entry_points.txt").write_text(
+    entries = (
         "[spherobot.planners]\nmine = spherobot_planners.search.grid.astar:AStar\n"
         "lost = nowhere:Lost\n"
     )
+    install(tmp_path, "extra", "", entries)
     monkeypatch.syspath_prepend(tmp_path)
     assert {"astar", "mine"} <= set(PLANNERS.ids())
     assert make_planner("mine", OPEN).plan((0.5, 0.5), (3.5, 0.5)).length == 3
