@@ -15,6 +15,7 @@ from spherobot_planners.control.settings import ControllerSettings
 from spherobot_planners.robot.profile import RobotProfile
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.pose import Goal, Pose
+from spherobot_sim.result import RunResult
 from spherobot_sim.run import run_scenario
 from spherobot_sim.scenario import RunSettings, Scenario
 
@@ -64,6 +65,13 @@ def scenarios(name: str, robot: RobotProfile, seeds: range, spare: float) -> Ite
         yield Scenario(grid, Pose(*start), [Goal(*goal) for goal in goals], robot=robot, run=run)
 
 
+def arrival_errors(scenario: Scenario, result: RunResult) -> Iterator[float]:
+    """How far the robot truly was from each goal that it said it had reached."""
+    for goal, time in result.arrivals.items():
+        place = result.trajectory[result.trajectory[:, 0].searchsorted(time), 1:3]
+        yield math.dist(place, scenario.goals[goal].point)
+
+
 def measure(name: str, options: argparse.Namespace) -> list[object]:
     results, cpu, farthest = [], 0.0, 0.0
     robot, controller = (
@@ -75,9 +83,7 @@ def measure(name: str, options: argparse.Namespace) -> list[object]:
         milliseconds, result = timed(run_scenario, scenario)
         results.append(result)
         cpu += milliseconds / 1000
-        for goal, time in result.arrivals.items():
-            place = result.trajectory[result.trajectory[:, 0].searchsorted(time), 1:3]
-            farthest = max(farthest, math.dist(place, scenario.goals[goal].point))
+        farthest = max([farthest, *arrival_errors(scenario, result)])
         for trouble in [*result.missed, *result.contacts]:
             print(f"{name}, seed {scenario.run.seed}: {trouble}")
     simulated = sum(result.time_s for result in results)

@@ -9,6 +9,7 @@ import numpy as np
 
 from benchmarks.common import data_folder, print_table
 from benchmarks.energy_reference import REAL_TERRAINS
+from benchmarks.missions import arrival_errors
 from spherobot_planners import load_terrain
 from spherobot_planners.robot.profile import PROFILES
 from spherobot_planners.search.registry import DEFAULT_TERRAIN_PLANNER
@@ -55,9 +56,7 @@ def measure(name: str, options: argparse.Namespace) -> list[object]:
     errors, asked, contacts, time = [], 0, 0, 0.0
     for scenario in missions(name, range(*options.seeds), options.simulator, options.robot):
         result = run_scenario(scenario)
-        for goal, moment in result.arrivals.items():
-            place = result.trajectory[result.trajectory[:, 0].searchsorted(moment), 1:3]
-            errors.append(math.dist(place, scenario.goals[goal].point))
+        errors += arrival_errors(scenario, result)
         for miss in result.missed:
             print(f"{name}, seed {scenario.run.seed}, goal {miss.goal}: {miss.reason}")
         asked, contacts = asked + len(scenario.goals), contacts + len(result.contacts)
