@@ -43,17 +43,23 @@ cdef inline uint64_t word_of(const uint8_t* cells, int count) noexcept nogil:
 
 cdef inline void transpose(uint64_t* square) noexcept nogil:
     """Swap the two off-diagonal quarters, then those of each quarter, and so on."""
-    cdef uint64_t mask = 0xFFFFFFFFULL, differing
-    cdef int half = 32, i
-    while half:
-        i = 0
-        while i < 64:
+    swap_quarters(square, 32, 0x00000000FFFFFFFFULL)
+    swap_quarters(square, 16, 0x0000FFFF0000FFFFULL)
+    swap_quarters(square, 8, 0x00FF00FF00FF00FFULL)
+    swap_quarters(square, 4, 0x0F0F0F0F0F0F0F0FULL)
+    swap_quarters(square, 2, 0x3333333333333333ULL)
+    swap_quarters(square, 1, 0x5555555555555555ULL)
+
+
+cdef inline void swap_quarters(uint64_t* square, Py_ssize_t half, uint64_t mask) noexcept nogil:
+    cdef uint64_t differing
+    cdef Py_ssize_t _, i
+    for _ in range(32 // half):
+        for i in range(half):
             differing = (square[i] >> half ^ square[i + half]) & mask
             square[i] ^= differing << half
             square[i + half] ^= differing
-            i = (i + half + 1) & ~half
-        half >>= 1
-        mask ^= mask << half
+        square += 2 * half
 
 
 cdef class Probe:

@@ -43,15 +43,28 @@ cdef inline double octile(double dx, double dy) noexcept nogil:
     return max(dx, dy) + (M_SQRT2 - 1) * min(dx, dy)
 
 
-cdef inline void mark_halts(const Plane** layer, int y, int i) noexcept nogil:
-    cdef uint64_t up = row_of(layer[WALLS], y)[i] | row_of(layer[LINKED], y)[i], down = up
-    cdef const uint64_t* side
-    cdef int step
-    for step in range(-1, 2, 2):
-        side = row_of(layer[WALLS], y + step) + i
-        up |= ~side[0] & (side[0] << 1 | (side - 1)[0] >> 63)
-        down |= ~side[0] & (side[0] >> 1 | side[1] << 63)
-    row_of(layer[HALT_UP], y)[i], row_of(layer[HALT_DOWN], y)[i] = up, down
+cdef inline uint64_t after_a_wall(const uint64_t* row, Py_ssize_t i) noexcept nogil:
+    return ~row[i] & (row[i] << 1 | row[i - 1] >> 63)
+
+
+cdef inline uint64_t before_a_wall(const uint64_t* row, Py_ssize_t i) noexcept nogil:
+    return ~row[i] & (row[i] >> 1 | row[i + 1] << 63)
+
+
+cdef inline void mark_halts(const Plane** layer, int y, int first, Py_ssize_t count) noexcept nogil:
+    """Redo `count` words from word `first` of row y. They may run on into the rows above."""
+    cdef const uint64_t* walls = row_of(layer[WALLS], y)
+    cdef const uint64_t* below = row_of(layer[WALLS], y - 1)
+    cdef const uint64_t* above = row_of(layer[WALLS], y + 1)
+    cdef const uint64_t* linked = row_of(layer[LINKED], y)
+    cdef uint64_t* up = row_of(layer[HALT_UP], y)
+    cdef uint64_t* down = row_of(layer[HALT_DOWN], y)
+    cdef Py_ssize_t i
+    # One loop for each result, so that the compiler can do several words at once.
+    for i in range(first, first + count):
+        up[i] = walls[i] | linked[i] | after_a_wall(below, i) | after_a_wall(above, i)
+    for i in range(first, first + count):
+        down[i] = walls[i] | linked[i] | before_a_wall(below, i) | before_a_wall(above, i)
 
 
 @cython.final
@@ -84,10 +97,8 @@ cdef class Graph:
 
     def walls_changed(self, bint in_columns, int first, int last):
         cdef const Plane** layer = &self.columns[0] if in_columns else &self.rows[0]
-        cdef int y, i
-        for y in range(max(first - 1, 0), min(last + 2, layer[WALLS].height)):
-            for i in range((layer[WALLS].width >> 6) + 1):
-                mark_halts(layer, y, i)
+        cdef int low = max(first - 1, 0), high = min(last + 2, layer[WALLS].height)
+        mark_halts(layer, low, 0, (high - low) * layer[WALLS].stride - 2)
 
     def set_links(self, const double[:, ::1] links):
         """Replace the two-way links (x0, y0, x1, y1, penalty); return the nodes at their ends."""
@@ -315,8 +326,8 @@ cdef class Graph:
     cdef void flip_linked(self, int x, int y) noexcept nogil:
         row_of(self.rows[LINKED], y)[x >> 6] ^= 1ULL << (x & 63)
         row_of(self.columns[LINKED], x)[y >> 6] ^= 1ULL << (y & 63)
-        mark_halts(&self.rows[0], y, x >> 6)
-        mark_halts(&self.columns[0], x, y >> 6)
+        mark_halts(&self.rows[0], y, x >> 6, 1)
+        mark_halts(&self.columns[0], x, y >> 6, 1)
 
     cdef int link(self, int source, int target, double penalty) except -1 nogil:
         # Measured like grid steps, so that the octile estimate never overshoots.

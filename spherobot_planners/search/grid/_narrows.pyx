@@ -6,15 +6,15 @@ saddle, half way between two sites. Climbing away from the obstacles on both sid
 gives lines that join exactly what a disc can join.
 """
 
-from libc.math cimport floor, sqrt
+from libc.math cimport fabs, floor, sqrt
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 import numpy as np
 
 from spherobot_planners.world._bits cimport (
-    Bits, Plane, Spot, between, bits_of, clearance, distance, leading_zeros, lowest_bit,
-    next_set, previous_set, row_of,
+    Bits, Plane, Spot, between, bits_of, distance, leading_zeros, lowest_bit, next_set,
+    previous_set, row_of,
 )
 
 cdef struct Span:
@@ -40,48 +40,74 @@ cdef inline Span free_span(const uint64_t* row, int x, double reach) noexcept no
     return Span(x - leading_zeros(word << 31), x + lowest_bit(word >> 32))
 
 
-cdef bint find_site(const Plane* plane, Spot at, double within, Spot* site) noexcept nogil:
-    """Find the nearest site, if one is strictly nearer than `within`."""
-    cdef double best = within * within - 1e-8, start = best, level
-    cdef Spot rounded = Spot(floor(at.x + 0.5), floor(at.y + 0.5)), found
-    if not (0 < at.x < plane.width and 0 < at.y < plane.height):
-        site[0] = rounded
-        return dot(at, rounded, rounded) < best
-    cdef int x = <int>at.x, y, step, left, right
+cdef bint lacks(const Plane* plane, Spot at, double room) noexcept nogil:
+    """Whether a set cell is nearer than `room` to a point on the map."""
+    cdef double across, along
     cdef Span span
+    cdef int y
+    for y in range(max(<int>(at.y - room + 1) - 1, -1), min(<int>(at.y + room), plane.height) + 1):
+        span = free_span(row_of(plane, y), <int>at.x, room)
+        across = max(min(span.right - at.x, at.x - 1 - span.left), 0.0)
+        along = max(y - at.y, at.y - 1 - y, 0.0)
+        if across * across + along * along < room * room:
+            return True
+    return False
+
+
+cdef inline Spot site_in_row(const Plane* plane, int y, Spot at, double reach) noexcept nogil:
+    """Of the corners of row y's set cells, the nearest; it need be right only within `reach`."""
+    cdef int x = min(max(<int>at.x, 0), plane.width), level = y + (at.y >= y + 0.5)
+    cdef Span span = free_span(row_of(plane, y), x, reach)
+    cdef int left = span.left + 1, right = span.right
+    if right == x:
+        return Spot(floor(at.x + 0.5), level)
+    return Spot(right if right - at.x < at.x - left else left, level)
+
+
+cdef bint find_site(const Plane* plane, Spot at, double within, Spot* site) noexcept nogil:
+    """Find the site nearest to a point on the map, if one is strictly nearer than `within`."""
+    cdef double best = within * within - 1e-8, start = best
+    cdef int y, step
+    cdef Spot found
     for step in range(-1, 2, 2):
         y = <int>at.y + (step > 0)
-        level = y if step > 0 else rounded.y
-        while (level - at.y) * (level - at.y) < best and -1 <= y <= plane.height:
-            span = free_span(row_of(plane, y), x, within)
-            left, right = span.left + 1, span.right
-            found = Spot(right if right - at.x < at.x - left else left, level)
-            if right == x:
-                found.x = rounded.x
+        while -1 <= y <= plane.height and max(fabs(y + 0.5 - at.y) - 0.5, 0.0) ** 2 < best:
+            found = site_in_row(plane, y, at, within)
             if dot(at, found, found) < best:
                 best, site[0] = dot(at, found, found), found
             y += step
-            level = y if step > 0 else y + 1
     return best < start
 
 
 cdef bint advance(
     const Plane* plane, Spot a, Spot b, Spot way, double top, Spot* end, Spot* third
 ) noexcept nogil:
-    """Move along `way`, equally far from a and b, until `top` or until a third site is as near."""
+    """Move along `way`, equally far from a and b, until `top` or until a third site is as near.
+
+    Each site in the circle round the end pulls the end back. The part of the circle that lies
+    ahead then only shrinks, so no row need be looked at again.
+    """
     cdef double half = distance(a, b) / 2, above, below
     cdef double t = sqrt(max(top * top - half * half, 0.0) / (way.x * way.x + way.y * way.y))
-    cdef Spot site
+    cdef Spot site, at = Spot((a.x + b.x) / 2 + t * way.x, (a.y + b.y) / 2 + t * way.y)
+    cdef double radius = distance(at, a)
+    cdef int y, step
     cdef bint met = False
-    end[0] = Spot((a.x + b.x) / 2 + t * way.x, (a.y + b.y) / 2 + t * way.y)
-    while find_site(plane, end[0], distance(end[0], a), &site):
-        above, below = dot(site, a, b), way.x * (site.x - a.x) + way.y * (site.y - a.y)
-        if below <= 0 or above / (2 * below) >= t:
-            break
-        t, third[0], met = above / (2 * below), site, True
-        # One division of whole numbers: a vertex is the same double whichever way it is reached.
-        end.x = ((a.x + b.x) * below + way.x * above) / (2 * below)
-        end.y = ((a.y + b.y) * below + way.y * above) / (2 * below)
+    for step in range(-1, 2, 2):
+        y = <int>a.y - (step < 0)
+        while -1 <= y <= plane.height and step * (y + 0.5 - at.y) - 0.5 < radius:
+            site = site_in_row(plane, y, at, top)
+            if dot(at, site, site) < radius * radius - 1e-8:
+                above, below = dot(site, a, b), way.x * (site.x - a.x) + way.y * (site.y - a.y)
+                if below > 0 and above / (2 * below) < t:
+                    t, third[0], met = above / (2 * below), site, True
+                    # One division of whole numbers: a vertex is the same double by every way.
+                    at.x = ((a.x + b.x) * below + way.x * above) / (2 * below)
+                    at.y = ((a.y + b.y) * below + way.y * above) / (2 * below)
+                    radius = distance(at, a)
+                    continue
+            y += step
+    end[0] = at
     return met
 
 
@@ -141,7 +167,7 @@ cdef int bridge(const Survey* survey, Spot a, Spot b, vector[Spot]& out) except 
         return 0
     if not survey.low.y <= saddle.y <= survey.high.y:
         return 0
-    if clearance(&survey.bits, saddle, half) < half - 1e-9:
+    if lacks(&survey.bits.rows, saddle, half - 1e-9):
         return 0
     cdef vector[Spot] line
     cdef int side, k
@@ -185,16 +211,40 @@ cdef int bridge_obliquely(
     return 0
 
 
+cdef inline uint64_t set_in_any(const Plane* plane, int low, int high, int index) noexcept nogil:
+    """The cells of a word that are set in some row from `low` to just under `high`."""
+    cdef uint64_t found = 0
+    cdef int y
+    for y in range(low, min(high, plane.height + 1)):
+        found |= row_of(plane, y)[index]
+    return found
+
+
 cdef inline uint64_t facing_a_gap(const Survey* survey, int y, int index) noexcept nogil:
     """The cells of a word whose next set cell upwards is at a narrow distance, or just less."""
     cdef const Plane* plane = &survey.bits.rows
-    cdef uint64_t too_near = 0, near = 0
-    cdef int level
-    for level in range(y, min(y + <int>(2 * survey.top), plane.height) + 1):
-        near |= row_of(plane, level)[index]
-        if level - y + 1 <= 2 * survey.least:
-            too_near = near
-    return near & ~too_near
+    cdef int nearest = y + <int>(2 * survey.least), farthest = y + <int>(2 * survey.top)
+    cdef uint64_t near = set_in_any(plane, nearest, farthest + 1, index)
+    return near & ~set_in_any(plane, y, nearest, index) if near else 0
+
+
+cdef inline uint64_t open_diagonally(
+    const Survey* survey, int y, int index, int side, uint64_t ends
+) noexcept nogil:
+    """Those `ends` of walls whose corner has a free diagonal, up and towards `side`.
+
+    Every disc that touches the corner from there covers that diagonal as far as its radius.
+    """
+    cdef const Plane* plane = &survey.bits.rows
+    cdef const uint64_t* row
+    cdef int step
+    for step in range(1, min(<int>survey.least, plane.height - y, 62) + 2):
+        row = row_of(plane, y + step - 1) + index
+        if side > 0:
+            ends &= ~(row[0] >> step | row[1] << 64 - step)
+        else:
+            ends &= ~(row[0] << step | (row - 1)[0] >> 64 - step)
+    return ends
 
 
 cdef int bridge_all(const Survey* survey, vector[Spot]& out) except -1 nogil:
@@ -218,6 +268,9 @@ cdef int bridge_all(const Survey* survey, vector[Spot]& out) except -1 nogil:
             right_gaps = (gaps | gaps >> 1 | 1ULL << 63) & right_ends
             if survey.transposed:  # oblique gaps are all found the other way up
                 left_ends = right_ends = 0
+            else:
+                left_ends = open_diagonally(survey, y, index, -1, left_ends)
+                right_ends = open_diagonally(survey, y, index, 1, right_ends)
             tops &= left_gaps | right_gaps | left_ends | right_ends
             while tops:
                 x, cell = index * 64 + lowest_bit(tops), tops & -tops
@@ -258,9 +311,9 @@ def bridges(rows, columns, double least, double top, low, high, double narrow, d
     with nogil:
         for i in range(links.shape[0]):
             a = out[3 * i + 1]
-            a_narrow = b_narrow if distance(a, b) == 0 else clearance(&up.bits, a, narrow) < narrow
+            a_narrow = b_narrow if distance(a, b) == 0 else lacks(&up.bits.rows, a, narrow)
             b = out[3 * i + 2]
-            b_narrow = clearance(&up.bits, b, narrow) < narrow
+            b_narrow = lacks(&up.bits.rows, b, narrow)
             saddles[i, 0], saddles[i, 1] = out[3 * i].x, out[3 * i].y
             links[i, 0], links[i, 1], links[i, 2], links[i, 3] = a.x, a.y, b.x, b.y
             links[i, 4] = (a_narrow or b_narrow) * distance(a, b) + (a_narrow != b_narrow) * toll

@@ -25,7 +25,7 @@ cdef inline int half_width(double radius, int dy) noexcept nogil:
 
 cdef inline void widen(uint64_t* words, uint64_t* old, int count) noexcept nogil:
     """Set the bits beside each set bit. Rows end in set words, so many can go in one sweep."""
-    cdef int i
+    cdef Py_ssize_t i
     memcpy(old, words, count * sizeof(uint64_t))
     for i in range(1, count - 1):
         words[i] = old[i] | old[i] << 1 | old[i] >> 1 | old[i - 1] >> 63 | old[i + 1] << 63
@@ -37,7 +37,8 @@ def inflate(
     """In the array rows first to last, set the cells whose centres are within `radius` of a bit."""
     radius = max(radius - 1e-10, 0.25)
     cdef int reach = <int>ceil(radius + 0.5) - 1, top = blocked.shape[0] - 1
-    cdef int words = blocked.shape[1], y, dy, i, spread, rows, band = first
+    cdef int words = blocked.shape[1], low, high, dy, spread, rows, band = first
+    cdef Py_ssize_t i
     cdef vector[uint64_t] spare
     cdef const uint64_t* below
     cdef const uint64_t* above
@@ -49,10 +50,12 @@ def inflate(
             memset(&walls[band, 0], 0, rows * words * sizeof(uint64_t))
             # The nearest rows come first, and are spread further along with each farther pair.
             for dy in range(reach + 1):
-                for y in range(band, band + rows):
-                    below, above = &blocked[max(y - dy, 0), 0], &blocked[min(y + dy, top), 0]
-                    row = &walls[y, 0]
-                    for i in range(words):
+                # A row within dy of the map's edge is already full.
+                low, high = max(band, dy), min(band + rows, top + 1 - dy)
+                if low < high:
+                    below, above = &blocked[low - dy, 0], &blocked[low + dy, 0]
+                    row = &walls[low, 0]
+                    for i in range((high - low) * words):
                         row[i] |= below[i] | above[i]
                 spread = half_width(radius, dy) - (half_width(radius, dy + 1) if dy < reach else 0)
                 for _ in range(spread):
