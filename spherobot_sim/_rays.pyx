@@ -42,6 +42,24 @@ cdef double cast_one(
     return INFINITY
 
 
+def stop_at_discs(
+    double[::1] ranges, double x, double y, const double[:] bearings, const double[:, :] discs
+):
+    """Shorten the ranges to where their beams enter a disc. This alone is in metres."""
+    cdef Py_ssize_t beam, disc
+    cdef double way_x, way_y, dx, dy, along, half_chord_squared, entry
+    for beam in range(bearings.shape[0] if discs.shape[0] else 0):
+        way_x, way_y = cos(bearings[beam]), sin(bearings[beam])
+        for disc in range(discs.shape[0]):
+            dx, dy = discs[disc, 0] - x, discs[disc, 1] - y
+            along = dx * way_x + dy * way_y
+            half_chord_squared = along * along - (dx * dx + dy * dy - discs[disc, 2] ** 2)
+            if half_chord_squared >= 0:
+                entry = along - sqrt(half_chord_squared)
+                if 0 < entry < ranges[beam]:
+                    ranges[beam] = entry
+
+
 def distance(const unsigned char[:, ::1] solid, double x, double y, double reach):
     """The distance to the nearest solid square, or `reach` if that is less."""
     cdef Py_ssize_t row, column

@@ -3,8 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 
-import numpy as np
-
 from spherobot_planners.arrays import Floats
 from spherobot_planners.control.state import STOP, Velocity
 from spherobot_planners.robot.profile import RobotProfile
@@ -80,21 +78,20 @@ class SimulatedRobot(ABC):
         movers = self.world.movers
         if movers is None:
             return
-        walkers = movers.at(self.time)
-        offsets = walkers[:, 1:3] - self.pose.point
-        distances = np.hypot(*offsets.T)
-        gaps = distances - walkers[:, 3] - self.profile.radius
-        self._walker_gap = float(gaps.min(initial=CLEARANCE_LIMIT))
-        heading = (math.cos(self.pose.yaw), math.sin(self.pose.yaw))
-        touching = {}
-        for row in np.flatnonzero(gaps < 0):
-            number = int(walkers[row, 0])
+        (x, y, yaw), touching, self._walker_gap = self.pose, {}, CLEARANCE_LIMIT
+        for label, walker_x, walker_y, radius in movers.at(self.time).tolist():
+            number, dx, dy = int(label), walker_x - x, walker_y - y
+            distance = math.hypot(dx, dy)
+            gap = distance - radius - self.profile.radius
+            self._walker_gap = min(self._walker_gap, gap)
+            if gap >= 0:
+                continue
             touching[number] = index = self._touching.get(number, len(self.contacts))
             if index == len(self.contacts):
-                name = movers.names[number]
-                self.contacts.append(Contact(self.time, self.pose.x, self.pose.y, name, False))
+                self.contacts.append(Contact(self.time, x, y, movers.names[number], False))
             # Driving at the walker at any moment of the touch puts the robot at fault.
-            approach = self.velocity.speed * (offsets[row] @ heading) / (distances[row] + 1e-12)
-            if approach > _FAULT_SPEED and self.time - movers.appeared[number] >= _FAULT_NOTICE:
+            ahead = (dx * math.cos(yaw) + dy * math.sin(yaw)) / (distance + 1e-12)
+            is_noticed = self.time - movers.appeared[number] >= _FAULT_NOTICE
+            if self.velocity.speed * ahead > _FAULT_SPEED and is_noticed:
                 self.contacts[index] = self.contacts[index]._replace(at_fault=True)
         self._touching = touching

@@ -53,14 +53,5 @@ class TrueWorld:
         x, y = self._grid.to_cells(origin)
         resolution, angles = self._grid.resolution, bearings - self._grid.origin.yaw
         ranges = _rays.cast(self._solid, x, y, angles, reach / resolution) * resolution
-        discs = self.discs(time)
-        if len(discs):
-            ranges = np.minimum(ranges, _disc_ranges(discs[:, :2] - origin, discs[:, 2], bearings))
+        _rays.stop_at_discs(ranges, *origin, bearings, self.discs(time))
         return np.where(ranges <= reach, ranges, np.inf)
-
-
-def _disc_ranges(centres: Floats, radii: Floats, bearings: Floats) -> Floats:
-    along = centres @ np.array([np.cos(bearings), np.sin(bearings)])
-    half_chords = along**2 - ((centres**2).sum(axis=1) - radii**2)[:, None]
-    entries = along - np.sqrt(np.maximum(half_chords, 0.0))
-    return np.where((half_chords >= 0) & (entries > 0), entries, np.inf).min(axis=0)

@@ -116,8 +116,10 @@ class ResponseModel:
         commands = np.array(self._commands[first:])[rows, None]
         decay = _decay(np.maximum(moments - times[rows], 1e-9)[:, None])[..., None]
         forecasts = commands + (np.array(self._lagged[first:])[rows] - commands) * decay
-        for channel in np.flatnonzero(np.ptp(forecasts[:, :8], axis=(0, 1)) > _TELLING):
-            forecast, reading = forecasts[..., channel], measured[channel]
+        for channel, reading in enumerate(measured):
+            forecast = forecasts[..., channel]
+            if forecast[:, :8].max() - forecast[:, :8].min() <= _TELLING:
+                continue
             sums = self._sums[..., channel]
             sums *= 1 - 1 / _MEMORY
             sums[0] += forecast * forecast

@@ -33,13 +33,14 @@ class PlanarRobot(SimulatedRobot):
         imperfections: Imperfections | None = None,
     ) -> None:
         super().__init__(world, profile, lidar, start)
-        self._angles: Floats = np.linspace(-math.pi, math.pi, lidar.beams, endpoint=False)
         self._random = np.random.default_rng(seed)
         self._flaws = imperfections or Imperfections()
         self._under_way: deque[tuple[float, Velocity]] = deque()
         self._obeyed, self._trail = STOP, History(angle=2)
         self._trail.add(0.0, *start)
         self.scan_duration = 1 / lidar.rate if self._flaws.swept_scans else 0.0
+        angles = np.linspace(-math.pi, math.pi, lidar.beams, endpoint=False)
+        self._sectors = np.array_split(angles, _SECTORS if self.scan_duration else 1)
 
     @property
     def at_rest(self) -> bool:
@@ -47,10 +48,9 @@ class PlanarRobot(SimulatedRobot):
         return all(command == STOP for command in commands)
 
     def scan(self) -> Floats:
-        lidar, sectors = self.lidar, _SECTORS if self.scan_duration else 1
-        parts = []
-        for sector, angles in enumerate(np.array_split(self._angles, sectors)):
-            time = self.time - self.scan_duration * (1 - (sector + 0.5) / sectors)
+        lidar, parts = self.lidar, []
+        for sector, angles in enumerate(self._sectors):
+            time = self.time - self.scan_duration * (1 - (sector + 0.5) / len(self._sectors))
             x, y, yaw = self._trail.at(time) if self.scan_duration else self.pose
             parts.append(self.world.ranges(time, (x, y), angles + yaw, lidar.range_max))
         return np.concatenate(parts) + self._random.normal(0.0, lidar.noise, lidar.beams)
@@ -70,7 +70,9 @@ class PlanarRobot(SimulatedRobot):
         wanted = self._possible(self._obeyed)
         if self._flaws.lag and math.dist(wanted, self.velocity) > _STILL:
             kept = math.exp(-duration / self._flaws.lag)
-            wanted = Velocity(*(np.add(wanted, kept * np.subtract(self.velocity, wanted))).tolist())
+            wanted = Velocity(
+                *(w + kept * (v - w) for v, w in zip(self.velocity, wanted, strict=True))
+            )
         velocity = Velocity(
             towards(speed, wanted.speed, profile.max_accel * duration),
             towards(yaw_rate, wanted.yaw_rate, profile.max_yaw_accel * duration),
