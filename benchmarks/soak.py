@@ -2,9 +2,15 @@
 
 import argparse
 import math
-import resource
+import mmap
+import os
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import count, islice
+from multiprocessing import Pool
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +27,21 @@ from spherobot_sim.run import Simulation
 WALKERS, WALKING_SPEED, DOORS = 6, 1.1, 8
 DOOR_PERIOD, SHUT_SHARE, WIDEST_DOOR = 60.0, 0.3, 1.3
 HANG = 900.0  # seconds for one goal
-HEADER = ["map", "km", "goals", "missed", "false alarms", "hangs", "wall contacts", "at fault"]
+WARM_UP = 0.1  # of a shift, after which memory should be flat
+
+
+class Shift(NamedTuple):
+    km: float
+    goals: int
+    missed: int
+    false_alarms: int
+    hangs: int
+    recoveries: int
+    wall_contacts: int
+    contacts_at_fault: int
+    other_contacts: int
+    worst_arrival_m: float
+    memory_growth_mb: float
 
 
 def routes(grid: OccupancyGrid, cells: Floats, random: np.random.Generator) -> Iterator[Floats]:
@@ -37,9 +57,11 @@ def routes(grid: OccupancyGrid, cells: Floats, random: np.random.Generator) -> I
 def walkers(walks: Iterator[Floats], seconds: float) -> Movers:
     rows = []
     for number in range(WALKERS):
-        points = next(walks)
-        while distances_along(points)[-1] < seconds * WALKING_SPEED:
-            points = np.vstack([points, next(walks)])
+        parts, length = [], 0.0
+        while length < seconds * WALKING_SPEED:
+            parts.append(next(walks))
+            length += distances_along(parts[-1])[-1] if len(parts[-1]) else 0.0
+        points = np.vstack(parts)
         # Where one route joins the next, a point may come twice.
         times, kept = np.unique(distances_along(points).round(3) / WALKING_SPEED, return_index=True)
         rows.append(np.column_stack([times, np.full(len(times), number), points[kept]]))
@@ -61,17 +83,23 @@ def doors(grid: OccupancyGrid, walks: Iterator[Floats]) -> list[tuple[Floats, np
     return found
 
 
-def measure(name: str, kilometres: float, seed: int) -> list[object]:
+def resident_megabytes() -> float:
+    return int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE / 2**20
+
+
+def drive_shift(name: str, seed: int, seconds: float) -> Shift:
+    """One navigator takes random goals, each as soon as it is done with the last."""
     scenario = next(scenarios(name, ROBOT, range(seed, seed + 1), spare=0.1))
     grid, random = scenario.map, np.random.default_rng([seed, 1])
     cells = reachable_cells(grid, ROBOT.radius + 0.1)
     walks = routes(grid, cells, random)
-    leaves, people = doors(grid, walks), walkers(walks, 2000 * kilometres)
+    leaves, people = doors(grid, walks), walkers(walks, seconds + HANG)
     phases = random.random(len(leaves))
     simulation = Simulation(replace(scenario, movers=people, imperfections=ROBOTS["ordinary"]))
-    navigator, robot, errors, memory = simulation.navigator, simulation.robot, [], []
-    while robot.distance < 1000 * kilometres and simulation.time < 5000 * kilometres:
-        navigator.start(simulation.time, [random.choice(cells)], time_limit=HANG)
+    navigator, robot = simulation.navigator, simulation.robot
+    goals, errors, recoveries, farthest, warm = 0, [], 0, 0.0, None
+    while simulation.time < seconds:
+        navigator.start(simulation.time, [goal := random.choice(cells)], time_limit=HANG)
         while navigator.status == "running":
             for (middle, leaf), phase in zip(leaves, phases, strict=True):
                 # A door does not shut in the robot's face.
@@ -80,39 +108,65 @@ def measure(name: str, kilometres: float, seed: int) -> list[object]:
                     robot.world._solid.flat[leaf] = is_due
             simulation.decide()
             simulation.advance()
-        errors.append(navigator.report.error)
-        memory.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
-        if errors[-1]:
-            print(f"{name}, {simulation.time:.0f} s: {errors[-1]}")
+        goals, recoveries = goals + 1, recoveries + navigator.report.recoveries
+        if navigator.status == "succeeded":
+            farthest = max(farthest, math.dist(goal, robot.pose.point))
+        else:
+            errors.append(type(navigator.report.error))
+            print(f"{name}, seed {seed}, {simulation.time:.0f} s: {navigator.reason}", flush=True)
+        if warm is None and simulation.time > WARM_UP * seconds:
+            warm = resident_megabytes()
     walls = [contact for contact in robot.contacts if contact.walker is None]
     for contact in walls:
-        print(f"{name}: {contact}")
-    counts = [
-        sum(isinstance(error, kind) for error in errors) for kind in (Exception, Lost, TimeLimit)
-    ]
+        print(f"{name}, seed {seed}: {contact}", flush=True)
     at_fault = sum(contact.at_fault for contact in robot.contacts) - len(walls)
-    growth = round(memory[-1] - memory[0], 1)
-    return [
-        name,
-        round(robot.distance / 1000, 2),
-        len(errors),
-        *counts,
-        len(walls),
-        at_fault,
-        growth,
-    ]
+    return Shift(
+        km=robot.distance / 1000,
+        goals=goals,
+        missed=len(errors),
+        false_alarms=errors.count(Lost),
+        hangs=errors.count(TimeLimit),
+        recoveries=recoveries,
+        wall_contacts=len(walls),
+        contacts_at_fault=at_fault,
+        other_contacts=len(robot.contacts) - len(walls) - at_fault,
+        worst_arrival_m=farthest,
+        memory_growth_mb=resident_megabytes() - warm,
+    )
+
+
+def total(shifts: list[Shift]) -> Shift:
+    *counts, arrivals, growths = zip(*shifts, strict=True)
+    return Shift(*map(sum, counts), max(arrivals), max(growths))
+
+
+def table(options: argparse.Namespace) -> Iterator[list[object]]:
+    """The maps take turns, each round with the next seed, until the distance has been driven."""
+    turns = ((name, seed) for seed in count(options.seed) for name in options.maps)
+    done: dict[str, list[Shift]] = {}
+    running, km = deque(), 0.0
+    # A new process for each shift, or it would grow into what the last one freed.
+    with Pool(options.jobs, maxtasksperchild=1) as pool:
+        while km < options.km:
+            for turn in islice(turns, 2 * options.jobs - len(running)):
+                running.append((turn, pool.apply_async(drive_shift, (*turn, 3600 * options.hours))))
+            (name, seed), result = running.popleft()
+            done.setdefault(name, []).append(shift := result.get())
+            km += shift.km
+            yield [name, seed, *shift]
+    yield from ([name, "all", *total(shifts)] for name, shifts in done.items())
+    yield ["all", "all", *total([total(shifts) for shifts in done.values()])]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--maps", nargs="+", choices=MAPS, default=MAPS)
-    parser.add_argument(
-        "--km", type=float, default=3.5, help="in all; each takes over a CPU minute"
-    )
-    parser.add_argument("--seed", type=int, default=0)
-    options = parser.parse_args()
-    rows = (measure(name, options.km / len(options.maps), options.seed) for name in options.maps)
-    print_table([*HEADER, "peak memory's growth, MB"], rows)
+    parser.add_argument("--km", type=float, default=7.0, help="in all; each takes a CPU minute")
+    parser.add_argument("--hours", type=float, default=0.5, help="simulated, of each shift")
+    parser.add_argument("--seed", type=int, default=0, help="of the first round")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="shifts at once")
+    header = [field.replace("_", " ") for field in Shift._fields]
+    print_table(["map", "seed", *header], table(parser.parse_args()))
 
 
 if __name__ == "__main__":
