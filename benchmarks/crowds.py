@@ -1,7 +1,7 @@
 """Crossings of 10 m through recorded crowds who do not yield, with and without prediction."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from unittest import mock
 
@@ -10,7 +10,6 @@ import numpy as np
 from benchmarks.common import ROBOTS, add_robot_option, data_folder, print_table
 from spherobot_planners.control.settings import ControllerSettings
 from spherobot_planners.perception.mover import Mover
-from spherobot_planners.perception.perception import Perception
 from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_planners.world.pose import Goal, Pose
 from spherobot_sim.movers import Movers
@@ -51,16 +50,15 @@ def crossings(crowd: str, across: bool, count: int, seed: int, pace: float) -> I
             yield Scenario(blank, pose, [Goal(*goal.tolist())], movers=movers, run=run)
 
 
-def standing_still(perception: Perception, time: float) -> list[Mover]:
+def standing_still(mover: Mover, frame: Pose, placed: Callable = Mover.placed) -> Mover:
     """The baseline: the same tracks, margins and evasive moves, but nobody is expected to move."""
-    return [mover._replace(vx=0.0, vy=0.0) for mover in perception.movers]
+    return placed(mover, frame)._replace(vx=0.0, vy=0.0)
 
 
 def measure(scenarios: list[Scenario], mode: str) -> np.ndarray:
     """A row for each crossing: arrived, contacts at fault, other contacts, time."""
     rows, controller = [], ControllerSettings(predict=mode != "untracked")
-    forecast = standing_still if mode == "still" else Perception.movers_at
-    with mock.patch.object(Perception, "movers_at", forecast):
+    with mock.patch.object(Mover, "placed", standing_still if mode == "still" else Mover.placed):
         for scenario in scenarios:
             result = run_scenario(replace(scenario, controller=controller), record=False)
             faults = sum(contact.at_fault for contact in result.contacts)

@@ -20,13 +20,13 @@ cdef double MOVER_GAP = 0.03
 
 def stopping_way(now, command, double delay):
     """Hold `command` for `delay`, then brake: some points on the way. None if the gap falls below
-    the least, or the robot drives into a mover, whether that goes on or stops dead.
+    the least, or the robot drives into one of the hazards.
     """
     cdef Body body = body_of(now, command)
     cdef Limits limits = limits_of(now)
     limits.min_speed = 0  # with its motors off, it still rolls out
     cdef ObstacleField field = now.field
-    cdef vector[Track] tracks = tracks_of(now.movers)
+    cdef vector[Track] tracks = tracks_of(now.hazards)
     cdef double radius = now.robot.radius, least_gap = now.least_gap
     cdef double speed_lag = now.lags[0], yaw_lag = now.lags[1], dt, speed, yaw_rate, time = 0
     cdef double margin = now.margin_per_speed, needed
@@ -49,9 +49,7 @@ def stopping_way(now, command, double delay):
             if travelled > (way.size() + 1) * WAY_STEP:
                 way.push_back(pair[double, double](body.x, body.y))
             needed = least_gap + margin * fabs(speed) * min(time / RAMP, 1.0)
-            safe = gap_of(&body, field) >= needed and not (
-                rams(&body, speed, radius, tracks, time) or rams(&body, speed, radius, tracks, 0)
-            )
+            safe = gap_of(&body, field) >= needed and not rams(&body, speed, radius, tracks, time)
             if time > delay:
                 speed, yaw_rate = body.speed, body.yaw_rate
                 accelerate(&body, &limits, 0, 0, dt)

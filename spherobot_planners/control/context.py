@@ -17,6 +17,7 @@ from spherobot_planners.world.pose import Pose, compose
 _LONG_STOP = 0.9  # metres; a robot that needs more must not curve into what it cannot see
 _LEAST_SPARE_LEAN = 0.1  # slowly it may ask for more than it has, and turn a little wider
 _LEANING_GAP = 0.02  # a real sphere rocks
+_JOSTLE_GAP = 0.1
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,8 @@ class ControlContext:
     is_hidden: Callable[[list[Point]], bool]
     """Whether something that is not on the map would hide a part of the robot at any place."""
     movers: list[Mover]
+    hazards: list[Mover]
+    """What the movers, and what may prove to be one, might do. The robot can stop short of all."""
 
     @cached_property
     def least_gap(self) -> float:
@@ -65,6 +68,12 @@ class ControlContext:
         places = (compose(self.body_pose, Pose(0.0, aside)).point for aside in {0.0, self.sway})
         wanted = _LEANING_GAP if self.sway_per_curvature else LEAST_GAP
         return min(wanted, *(self.field.gap_at(*place) - 1e-9 for place in places))
+
+    @cached_property
+    def is_jostled(self) -> bool:
+        """Whether a mover is too near to tell which way is away from it."""
+        reach = self.robot.radius + _JOSTLE_GAP
+        return any(math.dist(m.point, self.body_pose.point) < reach + m.radius for m in self.movers)
 
     @property
     def delay(self) -> float:
@@ -82,6 +91,8 @@ class ControlContext:
 
     def allows(self, command: Velocity) -> bool:
         """Whether the robot could obey `command` and still stop, within what it can see."""
+        if command.speed and self.is_jostled:
+            return False
         if command.speed and self.stopping_distance(command) > self.sight - self.robot.radius:
             return False
         # In a turn, braking early leads elsewhere than braking late, so both must be safe.

@@ -274,6 +274,7 @@ class ControlLoop:
             sight=sight,
             is_hidden=perception.is_hidden,
             movers=perception.movers_at(time + forecast.delay),
+            hazards=perception.hazards_at(time + forecast.delay),
         )
 
     def _restrict(self, zones: Zones, mode: str | None) -> None:

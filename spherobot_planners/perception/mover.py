@@ -1,5 +1,6 @@
 """A moving obstacle, as the tracker knows it."""
 
+import math
 from typing import NamedTuple
 
 from spherobot_planners.arrays import Point
@@ -26,8 +27,18 @@ class Mover(NamedTuple):
 
     def after(self, seconds: float) -> "Mover":
         """The forecast, for someone who walks straight on."""
-        x, y = self.x + seconds * self.vx, self.y + seconds * self.vy
-        return self._replace(x=x, y=y, sigma=self.sigma + seconds * self.sigma_rate)
+        x, y, vx, vy, radius, sigma, rate = self
+        return Mover(
+            x + seconds * vx, y + seconds * vy, vx, vy, radius, sigma + seconds * rate, rate
+        )
+
+    def standing(self) -> "Mover":
+        """The same mover, if it stops dead."""
+        return Mover(self.x, self.y, 0.0, 0.0, self.radius, self.sigma, 0.0)
+
+    def turning(self) -> "Mover":
+        """The same mover, if it may go any way at its speed."""
+        return self.standing()._replace(sigma_rate=math.hypot(self.vx, self.vy))
 
     def placed(self, frame: Pose) -> "Mover":
         """The same mover, if it is given relative to `frame`, in the frame that this is in."""

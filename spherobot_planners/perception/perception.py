@@ -31,6 +31,7 @@ _SAME_ECHO = 0.1
 _SETTLING = 0.25  # long enough for the tracker to tell a passer-by from a post
 _MOVER_FRINGE = 0.08
 _IMPASSE_MEMORY = 30.0
+_TURNING_ROOM = 1.2  # metres from a wall within which a walker may turn at any moment
 
 
 class Perception:
@@ -54,14 +55,14 @@ class Perception:
         """Points of the static obstacles that the map does not show."""
         return np.vstack([layer.points for layer in self._layers])
 
-    @property
-    def movers(self) -> list[Mover]:
-        """As they were at the last scan."""
-        return [mover.placed(self.localization.frame) for mover in self._tracker.movers]
-
     def movers_at(self, time: float) -> list[Mover]:
-        age = max(time - self.scan.time, 0.0) if self.scan else 0.0
-        return [mover.after(age) for mover in self.movers]
+        return [mover.after(self._scan_age(time)) for mover in self.movers]
+
+    def hazards_at(self, time: float) -> list[Mover]:
+        """What people might do: walk on, stop dead, or, where walls may make them, turn any way."""
+        age, walking = self._scan_age(time), self.movers_at(time)
+        standing = [mover.standing() for mover in walking]
+        return walking + standing + [mover.after(age) for mover in self._unpredictable]
 
     def field(self, position: Point) -> ObstacleField:
         return self._local.field(position, self.localization.frame)
@@ -94,6 +95,9 @@ class Perception:
         self.localization.forget()
         self.scan = None
         self._tracker = Tracker(self._settings.range_noise)
+        self.movers: list[Mover] = []
+        """As they were at the last scan."""
+        self._unpredictable: list[Mover] = []
         self._seen = ObstacleLayer(self._settings.obstacle_memory, _SETTLING)
         self._impasses = ObstacleLayer(min(self._settings.obstacle_memory, _IMPASSE_MEMORY))
         self._heard: dict[str, ObstacleLayer] = {}
@@ -106,7 +110,9 @@ class Perception:
         """Take the localiser's pose of the odometry frame. `robot` is in that frame."""
         before = self.localization.frame
         self.localization.hear(frame, robot)
-        self._carry_marks(before)
+        if before != self.localization.frame:
+            self._carry_marks(before)
+            self._place_movers()
 
     def observe(self, scan: Scan) -> None:
         """Take a lidar scan. One that says nothing, or is not new, is ignored."""
@@ -121,6 +127,7 @@ class Perception:
         unmapped = off_map > max(self._on_map, _POSE_SLACK)
         if self._settings.predict:
             self._tracker.update(scan, unmapped)
+            self._place_movers()
         in_view = compress(self._tracker.movers, self._tracker.in_view)
         bodies = np.reshape([(m.x, m.y, m.radius + _MOVER_FRINGE) for m in in_view], (-1, 3))
         static = ~within(points, bodies)
@@ -170,6 +177,19 @@ class Perception:
             change = frame_between(self.localization.frame, before)
             for layer in self._layers:
                 layer.move_recent(self.scan.time, change)
+
+    def _place_movers(self) -> None:
+        frame = self.localization.frame
+        self.movers = [mover.placed(frame) for mover in self._tracker.movers]
+        self._unpredictable = [mover.placed(frame) for mover in self._tracker.newcomers]
+        if self._grid and self.movers:
+            room = self._grid.clearance_at([mover.point for mover in self.movers], _TURNING_ROOM)
+            self._unpredictable += [
+                m.turning() for m in compress(self.movers, room < _TURNING_ROOM)
+            ]
+
+    def _scan_age(self, time: float) -> float:
+        return max(time - self.scan.time, 0.0) if self.scan else 0.0
 
     def _ground(self, points: Floats) -> Floats:
         assert self._terrain is not None

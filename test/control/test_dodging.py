@@ -5,6 +5,7 @@ from rooms import room, scenario
 from spherobot_planners.control.settings import ControllerSettings
 from spherobot_sim.movers import Movers
 from spherobot_sim.run import run_scenario
+from spherobot_sim.settings import ORDINARY
 
 HALL = room(14, 12)
 
@@ -48,3 +49,31 @@ def test_a_walker_who_stops_dead_ahead_is_not_run_into():
     movers = Movers([0, 3, 30], "walker", [3.2, 6.2, 6.2], 6)
     result = run_scenario(scenario((2, 6), [(12, 6)], HALL, movers=movers))
     assert (result.status, result.contacts) == ("succeeded", [])
+
+
+def walk(*stops, speed=1.1, start=0.0):
+    """One walker who goes from stop to stop, and turns on the spot."""
+    x, y = np.transpose(stops)
+    times = start + np.append(0, np.cumsum(np.hypot(np.diff(x), np.diff(y)))) / speed
+    return Movers(times, "walker", x, y)
+
+
+def faults(grid, start, goal, movers):
+    result = run_scenario(scenario(start, [goal], grid, movers=movers, imperfections=ORDINARY))
+    assert result.status == "succeeded"
+    return [contact for contact in result.contacts if contact.at_fault]
+
+
+@pytest.mark.parametrize("turns_at", [5.5, 6.5, 7.5])
+def test_someone_who_is_followed_down_a_corridor_may_turn_round(turns_at):
+    movers = walk((2.2, 0.6), (turns_at, 0.6), (0.3, 0.6), speed=0.8)
+    assert faults(room(12, 1.2), (1, 0.6), (11, 0.6), movers) == []
+
+
+@pytest.mark.parametrize("pace", [0.4, 0.6, 0.8])
+def test_the_robot_stands_until_someone_has_pushed_past(pace):
+    movers = walk((5, 0.4), (0.3, 0.4), speed=pace)
+    corridor = scenario((0.9, 0.4), [(7, 0.4)], room(8, 0.8), movers=movers, imperfections=ORDINARY)
+    result = run_scenario(corridor)
+    assert result.status == "succeeded"
+    assert np.abs(result.trajectory[result.clearance < 0, 4]).max() < 0.05

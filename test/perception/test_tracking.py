@@ -111,6 +111,18 @@ def test_people_passing_each_other_keep_their_identities():
     assert sorted(direction for _, direction in pair) == [-1, 1]
 
 
+@pytest.mark.parametrize("people_are_about", [False, True])
+def test_what_comes_into_view_is_suspected_at_once_only_while_people_are_about(people_are_about):
+    rows = [(3, "second", 7, 3), (5, "second", 5, 3)]
+    rows += [(0, "first", 1, 3), (2, "first", 3, 3)] * people_are_about
+    world = TrueWorld(room(boxes=FURNITURE), Movers(*zip(*rows, strict=True)))
+    suspects = {
+        round(time, 1): any(math.dist(mover.point, (7, 3)) < 0.3 for mover in tracker.newcomers)
+        for time, tracker in tracked(sweeps(world, 3.1))
+    }
+    assert (suspects[2.9], suspects[3.0]) == (False, people_are_about)
+
+
 def test_a_real_office_is_rarely_taken_to_move(data):
     _, clusters, moving = real_lidar.track(real_lidar.freiburg_sweeps(data))
     assert moving < 0.02 * clusters

@@ -104,6 +104,10 @@ cdef class Rollouts:
         top_speed = max(now.robot.max_speed, now.robot.max_reverse_speed)
         self.place_movers(tracks_of(now.movers), now.robot.radius, top_speed)
 
+    def may_meet_movers(self):
+        """Whether any mover will be near a place that the robot could have reached by then."""
+        return any(self.discs[step].size() for step in range(self.steps))
+
     def score(self, double[:, ::1] manoeuvres):
         """Each manoeuvre's score, and the command with which it begins."""
         cdef int total = manoeuvres.shape[0], first = 0, count, i, step

@@ -52,15 +52,17 @@ class DynamicWindow(Controller):
         band = ElasticBand(*path.stations(now.span), now)
         self.impasse = band.impasse()
         rollouts = Rollouts(now, band, self.settings.horizon, ROLLOUT_STEPS)
-        options = self.evasive if now.movers else self.plain
+        options = self.evasive if rollouts.may_meet_movers() else self.plain
         scores, commands = rollouts.score(options)
         swing = np.abs(commands[:, 1] - now.velocity.yaw_rate)
         scores += _CHANGE_OF_MIND * swing / (2 * now.robot.max_yaw_accel * now.period)
+        refused = set()  # many manoeuvres begin alike
         for best in _best_first(scores):
             command = Velocity(*commands[best].tolist())
-            if now.allows(command):
+            if command not in refused and now.allows(command):
                 self.local_plan = rollouts.trace(options[best])
                 return command
+            refused.add(command)
         self.local_plan = np.empty((0, 2))
         return now.braking()
 

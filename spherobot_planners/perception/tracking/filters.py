@@ -23,6 +23,8 @@ TRACK = np.dtype(
         ("doubts", np.intp),  # scans in a row that saw empty space in its place
         ("evidence", np.float64),  # scans that showed it in new space, fading with time
         ("moved_at", np.float64),
+        ("walked", np.float64),  # metres, while it was seen to move
+        ("settled", np.bool_),  # it stands where earlier scans saw a surface too
     ]
 )
 Tracks = NDArray[np.void]

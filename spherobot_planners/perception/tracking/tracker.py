@@ -26,6 +26,9 @@ _EVIDENCE_FADE = 0.7
 _GOOD_SHARE = 0.3
 _STILL_A_MOVER = 1.5  # seconds for which someone who has stopped is expected to go on
 _COAST, _COAST_UNPROVEN = 1.5, 0.35
+_A_WALK = 0.5  # metres; a wall that seems to slide does not get so far
+_PEOPLE_MEMORY = 60.0  # seconds after such a walk for which people are taken to be about
+_TOO_NEAR_TO_SEE = 0.15  # from a mover's surface to the lidar
 
 
 class _Past(NamedTuple):
@@ -42,7 +45,10 @@ class Tracker:
         self._tracks: filters.Tracks = np.zeros(0, filters.TRACK)
         self._history: deque[_Past] = deque()
         self._next_id = 0
+        self._walk_seen_at = -np.inf
         self.movers: list[Mover] = []
+        self.newcomers: list[Mover] = []
+        """While people are about: what has just come into view, and may prove to be a mover."""
         self.ids: Indices = np.empty(0, dtype=np.intp)
         """The lasting identity of each mover."""
         self.in_view: Mask = np.empty(0, dtype=bool)
@@ -62,6 +68,7 @@ class Tracker:
             entered, settled = _compare(clusters, earlier)
             rows = self._match(time, clusters, settled)
             shown = self._vacated(scan, earlier)
+            self._tracks["settled"][rows] = settled
             shown[rows[settled]] = False
             shown[rows[entered]] = True
             self._weigh_evidence(time, elapsed, shown)
@@ -142,7 +149,12 @@ class Tracker:
         shown = shown & (tracks["seen_at"] == time)
         tracks["evidence"] = tracks["evidence"] * np.exp(-elapsed / _EVIDENCE_FADE) + shown
         proven = shown & (tracks["evidence"] > _ENOUGH_EVIDENCE) & (tracks["sightings"] > 2)
-        tracks["moved_at"][proven & (np.hypot(*tracks["velocity"].T) > _LEAST_SPEED)] = time
+        speeds = np.hypot(*tracks["velocity"].T)
+        walks = proven & (speeds > _LEAST_SPEED)
+        tracks["moved_at"][walks] = time
+        tracks["walked"] += walks * speeds * elapsed
+        if (walks & (tracks["walked"] > _A_WALK)).any():
+            self._walk_seen_at = time
 
     def _earlier(self, time: float) -> list[_Past]:
         chosen: list[_Past] = []
@@ -161,23 +173,26 @@ class Tracker:
         tracks = self._tracks
         unseen = scan.time - tracks["seen_at"]
         empty, _ = look_at(scan, np.ascontiguousarray(tracks["position"]))
+        empty &= (
+            np.hypot(*(tracks["position"] - scan.origin).T) > tracks["radius"] + _TOO_NEAR_TO_SEE
+        )
         tracks["doubts"] = (tracks["doubts"] + empty) * (unseen > 0)
         expected = self._moving(scan.time) | (unseen < _COAST_UNPROVEN)
         self._tracks = tracks[expected & (tracks["doubts"] < 3)]
 
     def _publish(self, time: float) -> None:
-        movers = self._tracks[self._moving(time)]
+        tracks, moving = self._tracks, self._moving(time)
+        movers = tracks[moving]
         self.ids, self.in_view = movers["id"], movers["seen_at"] == time
-        rows = np.column_stack(
-            [
-                movers["position"],
-                movers["velocity"],
-                movers["radius"],
-                np.sqrt(movers["position_variance"]),
-                np.sqrt(movers["velocity_variance"]),
-            ]
-        )
-        self.movers = [Mover(*row) for row in rows.tolist()]
+        self.movers, self.newcomers = _as_movers(movers), []
+        if time - self._walk_seen_at < _PEOPLE_MEMORY:
+            self.newcomers = _as_movers(tracks[~moving & ~tracks["settled"]])
+
+
+def _as_movers(tracks: filters.Tracks) -> list[Mover]:
+    sigmas = np.sqrt(tracks["position_variance"]), np.sqrt(tracks["velocity_variance"])
+    rows = np.column_stack([tracks["position"], tracks["velocity"], tracks["radius"], *sigmas])
+    return [Mover(*row) for row in rows.tolist()]
 
 
 def _compare(clusters: Clusters, earlier: list[_Past]) -> tuple[Mask, Mask]:
