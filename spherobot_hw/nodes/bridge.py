@@ -132,7 +132,7 @@ class BridgeNode(StackNode):
             age = max(age, time.monotonic() + self._outputs.clock_offset() - stamp)
             if age > self._bridge.config.board.command_timeout:
                 self.warn(f"a command came {age:.1f} s after its stamp; check the clocks", "late")
-        self._bridge.command(self._cmd_vel.velocity(message), time.monotonic() - max(age, 0.0))
+        self._bridge.command(self._cmd_vel.velocity(message), self.device_time() - max(age, 0.0))
 
     def _on_imu(self, message: Imu) -> None:
         moment = messages.seconds(message.header.stamp) - self._outputs.clock_offset()
@@ -149,11 +149,11 @@ class BridgeNode(StackNode):
             bridge.engage_stop()
             return SetBool.Response(success=True, message="stopped")
         try:
-            bridge.release_stop(time.monotonic())
+            bridge.release_stop(self.device_time())
         except DeviceError as error:
             return SetBool.Response(success=False, message=str(error))
-        give_up = time.monotonic() + _RELEASE_WAIT
-        while (latched_by := bridge.emergency_stop.cause) and time.monotonic() < give_up:
+        give_up = self.device_time() + _RELEASE_WAIT
+        while (latched_by := bridge.emergency_stop.cause) and self.device_time() < give_up:
             time.sleep(0.01)
         message = f"still latched: {latched_by}" if latched_by else "released"
         return SetBool.Response(success=not latched_by, message=message)

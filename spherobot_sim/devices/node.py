@@ -11,6 +11,7 @@ from spherobot_hw.bridge import Bridge
 from spherobot_hw.config import HardwareConfig
 from spherobot_hw.nodes.bridge import BridgeNode
 from spherobot_hw.nodes.outputs import IMU_FRAME, LASER_FRAME, RANGER_FRAME
+from spherobot_hw.runner import Output
 from spherobot_planners.errors import InputError
 from spherobot_planners.nodes.common import messages
 from spherobot_planners.nodes.common.node import OK, diagnosis
@@ -78,7 +79,11 @@ class EmulatedBridgeNode(BridgeNode):
             self.get_logger().warning(_told(contact))
         self._contacts_told = len(contacts)
         text = _told(contacts[-1]) if contacts else "running"
-        return [*super().diagnoses(), diagnosis(OK, text, "emulator", contacts=len(contacts))]
+        values = {"contacts": len(contacts), "lost_time": f"{self._robot.lost_time:.1f}"}
+        return [*super().diagnoses(), diagnosis(OK, text, "emulator", **values)]
+
+    def _publish(self, output: Output) -> None:
+        super()._publish(output._replace(time=self._robot.real_time(output.time)))
 
     def _fix_mounts(self, robot: RobotProfile) -> None:
         base = self.common.robot_base_frame
@@ -100,7 +105,8 @@ class EmulatedBridgeNode(BridgeNode):
             self._fixes.publish(fix_message(self._header(IMU_FRAME), *fix))
 
     def _header(self, frame: str) -> Any:
-        return messages.header(frame, self.device_time() + self._outputs.clock_offset())
+        moment = self._robot.real_time(self.device_time())
+        return messages.header(frame, moment + self._outputs.clock_offset())
 
 
 def _told(contact: Contact) -> str:

@@ -30,6 +30,8 @@ _NO_ECHO_US = 38000
 _ECHO_PERIOD = 0.025  # the firmware pings every 0.06 s
 _RANGE_NOISE = 0.005
 _MOST_STEPS = 3  # taken as one, to catch up
+_MOST_LAG = 0.1
+_LOSSES_KEPT = 100  # at most one a step, so they reach back to the start of any scan
 
 
 class EmulatedRobot:
@@ -63,6 +65,9 @@ class EmulatedRobot:
         self.boot_time = 0.5
         self.lean = self._echo_due = 0.0
         self._clock = time.monotonic()
+        self.lost_time = 0.0
+        """Seconds by which `clock` has fallen behind for good."""
+        self._losses = [(-math.inf, 0.0)]
         self._random = np.random.default_rng(seed)
         motors = config.motors
         wiring = (
@@ -103,23 +108,33 @@ class EmulatedRobot:
         self.lidar.advance(seconds)
 
     def run(self, stopping: threading.Event) -> None:
-        """Keep pace with the wall clock until `stopping` is set."""
+        """Keep pace with the wall clock until `stopping` is set. A busy machine slows the world."""
         self._clock = time.monotonic()
-        while not stopping.wait(max(self._clock + STEP - time.monotonic(), 0.0)):
-            lag = time.monotonic() - self._clock
+        while not stopping.wait(max(STEP - self._lag(), 0.0)):
+            if (lag := self._lag()) > _MOST_LAG:
+                self.lost_time += lag - _MOST_LAG
+                self._losses = [(self._clock, self.lost_time), *self._losses[:_LOSSES_KEPT]]
             # A body with mass would shake under a speed loop that saw it so seldom.
             most = 1 if isinstance(self.body, PhysicalRobot) else _MOST_STEPS
             self.advance(STEP * min(max(int(lag / STEP), 1), most))
 
     def clock(self) -> float:
-        """The moment of `time.monotonic` that `run` has reached. On a busy machine it lags."""
+        """The world's own time, which starts as `time.monotonic`."""
         return self._clock
+
+    def real_time(self, moment: float) -> float:
+        """The `time.monotonic` at which a recent moment of `clock` was due."""
+        losses = self._losses
+        return moment + next((lost for since, lost in losses if since < moment), losses[-1][1])
 
     def close(self) -> None:
         self.cable.unplug()
         self.lidar.cable.unplug()
         self.chip.close()
         self._folder.cleanup()
+
+    def _lag(self) -> float:
+        return time.monotonic() - self._clock - self.lost_time
 
     def _slide(
         self, body: PlanarRobot, positions: list[float], seconds: float

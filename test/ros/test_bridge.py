@@ -99,6 +99,14 @@ def test_every_sensor_is_published_in_its_frame_and_on_time(bridge):
     bridge.wait(lambda: "RPLIDAR A1" in said(bridge, "lidar"))
 
 
+def test_a_world_that_was_held_up_goes_on_from_the_present(bridge):
+    with bridge.frozen("bridge"):
+        began = time.time()
+        bridge.idle(1.0)
+    bridge.wait(lambda: seconds(bridge.odometry[-1].header.stamp) > began + 1.0)
+    assert not any(0.3 < seconds(each.header.stamp) - began < 0.7 for each in bridge.odometry)
+
+
 def test_it_drives_on_cmd_vel_and_stops_on_silence_or_nan(bridge):
     rate = 0.8
     with repeating(bridge, "cmd_vel", lambda: turning(rate)):
@@ -169,7 +177,8 @@ def test_the_real_executable_with_other_drivers_and_stamped_commands_until_it_is
         with repeating(stack, "imu", vendor_imu), repeating(stack, "cmd_vel", command):
             stack.wait(lambda: said(stack, "odometry") == "heading from the gyro")
             assert stack.node.count_publishers(f"/{stack.namespace}/scan") == 0
-            assert motors[0].position == 0 and "after its stamp" in stack.log()
+            stack.wait(lambda: "after its stamp" in stack.log())
+            assert motors[0].position == 0
             lateness = 0
             stack.wait(lambda: motors[0].duty < -0.05)
             with stack.frozen("bridge"):
