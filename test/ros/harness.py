@@ -33,6 +33,7 @@ from unique_identifier_msgs.msg import UUID
 from spherobot_bringup.launch import graph
 from spherobot_planners.formats.ros_map import save_map
 from spherobot_planners.nodes.common.distribution import SINCE_KILTED
+from spherobot_planners.nodes.common.topics import Inbox
 
 SUCCEEDED, CANCELED = GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_CANCELED
 ABORTED = GoalStatus.STATUS_ABORTED
@@ -144,7 +145,7 @@ class Stack:
         self.node = rclpy.create_node("client", namespace=self.namespace)
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self.node)
-        self._ends = {}
+        self._ends, self._records = {}, {}
         for name in self.programs:
             self.start(name)
 
@@ -177,6 +178,8 @@ class Stack:
         behind, on which the next process to start, in any later test, then hears nothing.
         """
         self.processes[name].send_signal(signal.SIGSTOP)
+        # Its threads run on until the one that takes the signal has had its turn.
+        os.waitid(os.P_PID, self.processes[name].pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
         try:
             yield
         finally:
@@ -206,10 +209,14 @@ class Stack:
 
     def wait(self, condition, patience=PATIENCE):
         deadline = time.monotonic() + patience
-        while not (found := condition()):
+        while True:
+            # The executor takes one message a turn, so a late answer would overtake the records.
+            for inbox, messages in self._records.values():
+                messages.extend(inbox)
+            if found := condition():
+                return found
             assert time.monotonic() < deadline, f"waited in vain; the nodes said:\n{self.log()}"
             self._executor.spin_once(timeout_sec=0.02)
-        return found
 
     def idle(self, seconds):
         end = time.monotonic() + seconds
@@ -252,11 +259,11 @@ class Stack:
 
     def record(self, kind, topic, qos=100):
         """A list that grows with every message."""
-        if ("in", topic) not in self._ends:
-            messages = self._ends["in", topic] = []
-            subscription = self.node.create_subscription(kind, topic, messages.append, qos)
+        if topic not in self._records:
+            subscription = self.node.create_subscription(kind, topic, lambda _: None, qos)
+            self._records[topic] = Inbox(subscription), []
             self.wait(subscription.get_publisher_count)
-        return self._ends["in", topic]
+        return self._records[topic][1]
 
     @contextmanager
     def stranger(self):

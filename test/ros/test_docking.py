@@ -79,6 +79,7 @@ def test_the_approach_follows_a_detector_and_fails_without_one(sim):
     sim.node.destroy_timer(timer)
     assert sim.set("controller_server", **{DETECTOR: False}).successful
     assert (blind, guided) == ((ABORTED, 904), (SUCCEEDED, 0))
+    sim.assert_stopped()
     assert math.dist(xy(sim.poses[-1].pose), DOCK[:2]) < 0.06
 
 
