@@ -102,6 +102,14 @@ def write_scenario(folder, grid, start, world=None, **keys):
     return str(file)
 
 
+class FeedbackFirstClient(ActionClient):
+    """rclpy would let a result overtake the feedback that waits, and then drop that feedback."""
+
+    def take_data(self):
+        self._is_result_response_ready &= not self._is_feedback_ready
+        return super().take_data()
+
+
 class Goal:
     """A goal that has been sent and answered."""
 
@@ -234,7 +242,7 @@ class Stack:
 
     def send(self, action, name, **fields):
         client = self._end(
-            name, lambda: ActionClient(self.node, action, name), ActionClient.server_is_ready
+            name, lambda: FeedbackFirstClient(self.node, action, name), ActionClient.server_is_ready
         )
         goal = action.Goal()
         for key, value in fields.items():
