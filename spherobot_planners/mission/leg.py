@@ -84,7 +84,7 @@ class Leg:
         self._vias: list[float] = []
         self._set_out = self._blocked = False
         self._recovery: Recovery | None = None
-        self._instants_used: set[type[Recovery]] = set()
+        self._instants_run_at: dict[type[Recovery], Point] = {}
         self._stuck_places: list[Point] = []
         self._detour_places: list[Point] = []
 
@@ -276,10 +276,12 @@ class Leg:
         self._state, self._waiting_since = LegState.RECOVERING, self._time
         self._blocked = isinstance(trouble, Obstructed)
         for kind in next(islice(attempts(self._settings, self._blocked), attempt - 1, None)):
-            if kind in self._instants_used:
-                continue
             if kind.is_instant:
-                self._instants_used.add(kind)
+                # Forgetting at each shut door would send the robot to and fro between them.
+                place = self._instants_run_at.setdefault(kind, self._position)
+                if math.dist(place, self._position) >= _ONE_PLACE:
+                    continue
+                self._check_at = self._time + _FIRST_LOOK  # until the scans show what is there
             self._report.tell(self._time, f"{trouble}; {kind.doing}")
             with _guarded(kind):
                 self._recovery = kind(self._driving, self._settings)

@@ -109,7 +109,7 @@ def test_a_faulty_recovery_ends_the_goal_and_is_named(plugins):
     ("order", "told"),
     [
         (("spin", "back_up"), ["spinning", "backing up", "spinning"]),
-        (("clear_obstacles",), ["forgetting sensed obstacles", "waiting", "waiting", "waiting"]),
+        (("clear_obstacles",), ["forgetting sensed obstacles", "waiting"] * 3),
     ],
 )
 def test_recoveries_run_in_the_users_order(order, told):

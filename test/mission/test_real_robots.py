@@ -85,6 +85,14 @@ def test_a_door_seen_open_again_is_used():
     assert rig.run()[:, 1].max() < 3
 
 
+def test_a_goal_is_not_given_up_for_what_left_it_unseen_while_the_robot_waited():
+    rows = [(0, "cart", 6.3, 3, 0.3), (14, "cart", 6.3, 3, 0.3)]
+    rows += [(12, "screen", 3.5, 3, 0.8), (99, "screen", 3.5, 3, 0.8)]
+    result = run_scenario(scenario((1, 3), [(6, 3)], movers=Movers(*zip(*rows, strict=True))))
+    assert (result.status, result.contacts) == ("succeeded", [])
+    assert any("waiting" in event.message for event in result.events)
+
+
 def test_a_robot_drives_off_a_speck_of_unknown_cells():
     cells = room().cells.copy()
     cells[57:63, 37:43] = -1

@@ -17,7 +17,7 @@ class Recovery(ABC):
     doing: ClassVar[str] = "recovering"
     """What the log says."""
     is_instant: ClassVar[bool] = False
-    """Done by `start` alone. It then runs once for each goal, and the next recovery follows."""
+    """Done by `start` alone, and the next recovery follows. It runs at one place for each goal."""
     is_interruptible: ClassVar[bool] = False
     """May be dropped as soon as a blocked route opens."""
 

@@ -9,7 +9,9 @@ from spherobot_planners.plugins import Registry
 
 RECOVERIES = Registry[Recovery]("spherobot.recoveries", Recovery)
 WHEN_STUCK = ("back_up", "wait", "clear_obstacles", "back_up", "wait")
-WHEN_BLOCKED = ("wait", "back_up", "clear_obstacles", "wait", "wait", "wait", "wait")
+_LOOK_AGAIN = ("clear_obstacles", "wait")
+# What blocks the way may go unseen while the robot waits, so it looks again before it gives up.
+WHEN_BLOCKED = ("wait", "back_up", *_LOOK_AGAIN, "wait", "wait", *_LOOK_AGAIN)
 
 
 def check_recoveries(settings: MissionSettings) -> None:
