@@ -19,7 +19,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit code."""
     words = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        # Held back until a flush, so that a closed pipe shows there and not inside argparse.
+        sys.stdout.reconfigure(errors="backslashreplace", write_through=False)
     try:
         with reported_warnings() as warnings:
             outcome = _execute(words)
