@@ -82,7 +82,7 @@ class Leg:
         self._on_answer: Callable[[Job[Any]], None] = self._adopt
         self._path: ReferencePath | None = None
         self._vias: list[float] = []
-        self._set_out = self._blocked = False
+        self._set_out = self._blocked = self._interrupted = False
         self._recovery: Recovery | None = None
         self._instants_run_at: dict[type[Recovery], Point] = {}
         self._stuck_places: list[Point] = []
@@ -222,6 +222,7 @@ class Leg:
     def _adopt_if_open(self, job: Job[Route]) -> None:
         with suppress(Obstructed):
             self._adopt(job)
+            self._interrupted = True
 
     def _adopt_if_shorter(self, job: Job[Route]) -> None:
         try:
@@ -269,6 +270,10 @@ class Leg:
         self.abandon()
         self._driving.stop()
         self._path = self._report.route = None
+        interrupted, self._interrupted = self._interrupted, False
+        if interrupted and isinstance(trouble, Obstructed):
+            self._state = LegState.RECOVERING  # a way that opened for a moment costs no try
+            return
         attempt = self._count(self._stuck_places)
         if attempt > self._settings.max_recoveries:
             raise trouble

@@ -13,6 +13,7 @@ from spherobot_planners.world.grid import OccupancyGrid
 from spherobot_sim.movers import Movers
 from spherobot_sim.run import run_scenario
 from spherobot_sim.settings import RunSettings
+from spherobot_sim.world import TrueWorld
 
 DOORS = room(boxes=[(3, 0, 3.2, 1), (3, 1.7, 3.2, 6), (6, 0, 6.2, 4), (6, 4.6, 6.2, 6)])
 
@@ -91,6 +92,17 @@ def test_a_goal_is_not_given_up_for_what_left_it_unseen_while_the_robot_waited()
     result = run_scenario(scenario((1, 3), [(6, 3)], movers=Movers(*zip(*rows, strict=True))))
     assert (result.status, result.contacts) == ("succeeded", [])
     assert any("waiting" in event.message for event in result.events)
+
+
+def test_a_way_that_opens_only_for_moments_does_not_use_up_the_robots_patience():
+    rig = Rig((1, 3, 0), robot=RobotProfile(max_speed=0.05))
+    rig.navigator.start(0, [(5, 3)])
+    shut, opened = TrueWorld(room(boxes=[(3, 0, 3.1, 6)])), rig.robot.world
+    for world in [shut, opened] * 10:
+        rig.robot.world = world
+        rig.wait(1)
+    assert rig.navigator.status == "running"
+    assert 2 <= rig.navigator.report.recoveries <= 5
 
 
 def test_a_robot_drives_off_a_speck_of_unknown_cells():
