@@ -12,7 +12,7 @@ pytest.importorskip("launch_ros")
 
 ROOT = Path(__file__).parents[2]
 PROGRAMS = {
-    "spherobot": ["planner_server", "controller_server", "bt_navigator", "gazebo_driver"],
+    "spherobot": ["planner_and_navigator", "controller_server", "gazebo_driver"],
     "robot_state_publisher": ["robot_state_publisher"],
     "ros_gz_bridge": ["parameter_bridge"],
     "ros_gz_sim": ["create", "gz"],
@@ -26,7 +26,7 @@ files = [pathlib.Path(word).read_text() for word in sys.argv[1:] if pathlib.Path
 (notes.parent / name).write_text(json.dumps([" ".join(sys.argv[1:]), "".join(files)]))
 (notes.parent / name).rename(notes / name)
 end = time.monotonic() + 60
-while time.monotonic() < end and (name != "gazebo_driver" or len(list(notes.iterdir())) < 8):
+while time.monotonic() < end and (name != "gazebo_driver" or len(list(notes.iterdir())) < {count}):
     time.sleep(0.05)
 """
 
@@ -37,13 +37,16 @@ def launch(tmp_path):
     index = share / "ament_index" / "resource_index" / "packages"
     for folder in (index, notes):
         folder.mkdir(parents=True)
+    recorder = RECORDER.format(
+        python=sys.executable, notes=str(notes), count=sum(map(len, PROGRAMS.values()))
+    )
     for package, programs in PROGRAMS.items():
         (index / package).touch()
         (share / package / "launch").mkdir(parents=True)
         (tmp_path / "lib" / package).mkdir(parents=True)
         for program in programs:
             file = tmp_path / "lib" / package / program
-            file.write_text(RECORDER.format(python=sys.executable, notes=str(notes)))
+            file.write_text(recorder)
             file.chmod(0o755)
     for folder in ("config", "resource"):
         (share / "spherobot" / folder).symlink_to(ROOT / folder)
