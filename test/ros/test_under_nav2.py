@@ -128,3 +128,17 @@ def test_a_goal_that_comes_too_late_for_its_navigation_ends_unless_it_is_awaited
     assert (
         stack.send(FollowPath, "follow_path", path=path((0.6, 3.4), (1.6, 3.4))).status == SUCCEEDED
     )
+
+
+def test_the_robot_stands_until_a_slow_client_has_asked_for_the_result(stack):
+    client = ActionClient(stack.node, FollowPath, "follow_path")
+    stack.wait(client.server_is_ready)
+    stack.navigation(ABORTED)
+    stack.wait_for_cycles(4)
+    del stack.commands[:]
+    goal = FollowPath.Goal(path=path((0.6, 3.4), (1.6, 3.4)))
+    handle = stack.finish(client.send_goal_async(goal))
+    stack.wait(lambda: len(stack.commands) > 25)
+    assert not any(command.linear.x for command in stack.commands)
+    assert stack.finish(handle.get_result_async()).status == SUCCEEDED
+    client.destroy()

@@ -16,12 +16,12 @@ from spherobot_planners.nodes.common.topics import latched
 _ACTIONS = ("navigate_to_pose", "navigate_through_poses")
 _RUNNING = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING)
 _JUST_NOW = 1.0  # seconds
-_TIME_TO_ASK = 0.25
+_TIME_TO_ASK = 2.0
 
 
 class NavigationWatch:
     """A goal that comes during a navigation belongs to it. So does one that comes just after a
-    navigation was given up, unless somebody asks for its result.
+    navigation was given up, unless somebody asks for its result. Until then the robot stands.
     """
 
     def __init__(self, node: StackNode) -> None:
@@ -49,14 +49,21 @@ class NavigationWatch:
         self._goal, self._accepted_at, self._came_during = goal, monotonic(), self._is_navigating()
 
     def has_given_up(self, goal: ActionGoal) -> bool:
+        if self.is_unclaimed(goal):
+            return monotonic() - self._accepted_at > _TIME_TO_ASK
+        return self._came_during and self._was_given_up_since(goal, self._accepted_at)
+
+    def is_unclaimed(self, goal: ActionGoal) -> bool:
+        """Whether it may belong to a navigation that has ended, or to a client that is slow."""
+        if self._came_during or goal.is_awaited:
+            return False
+        return self._was_given_up_since(goal, self._accepted_at - _JUST_NOW)
+
+    def _was_given_up_since(self, goal: ActionGoal, moment: float) -> bool:
         if goal is not self._goal:
             return False
         self.update()
-        if self._is_navigating() or self._given_up_at < self._accepted_at - _JUST_NOW:
-            return False
-        if self._came_during:
-            return self._given_up_at > self._accepted_at
-        return not goal.is_awaited and monotonic() - self._accepted_at > _TIME_TO_ASK
+        return not self._is_navigating() and self._given_up_at > moment
 
     def _is_navigating(self) -> bool:
         return any(status in _RUNNING for known in self._statuses for status in known.values())

@@ -159,9 +159,12 @@ class ControllerServer(NavigationNode):
         self._loop.speed_limit = self._speed_limit()
         if mode := self._modes.mode():
             self._loop.set_mode(mode)
+        trouble, patience = self._satellites.trouble()
         if motion := self._motion:
             motion.listen(now)
-        command = self._loop.step(now, self._sensors.state, *self._satellites.trouble())
+            if self._nav2_navigator.is_unclaimed(motion.goal):
+                trouble, patience = "no client has asked for this goal's result", math.inf
+        command = self._loop.step(now, self._sensors.state, trouble, patience)
         frozen_for, self._awake_at = monotonic() - self._awake_at, monotonic()
         if motion:
             self._carry_on(motion, now, command, frozen_for)
